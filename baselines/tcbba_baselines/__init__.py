@@ -1,0 +1,1 @@
+"""CBBA, Team CBBA and the allocators that they are compared with."""

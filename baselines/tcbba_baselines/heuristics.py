@@ -1,0 +1,25 @@
+"""Two dispatch rules that any allocator should beat."""
+
+import numpy as np
+
+from tcbba_env import Briefing, DispatchAllocator
+from tcbba_env.allocators.kinds import DispatchPolicy
+
+
+class Nearest(DispatchAllocator):
+    """A free agent takes the unclaimed task that it can start soonest."""
+
+    choices = 1
+
+    def policy(self, briefing: Briefing) -> DispatchPolicy:
+        return lambda observation: 0  # Tasks are offered soonest first.
+
+
+class Random(DispatchAllocator):
+    """A free agent takes any unclaimed task that it can still serve."""
+
+    choices = None
+
+    def policy(self, briefing: Briefing) -> DispatchPolicy:
+        random = np.random.default_rng(briefing.seed)
+        return lambda observation: int(random.integers(observation["action_mask"][:-1].sum()))

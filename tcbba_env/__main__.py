@@ -1,0 +1,3 @@
+from tcbba_env.cli.main import main
+
+main()

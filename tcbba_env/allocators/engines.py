@@ -1,0 +1,171 @@
+"""Plays one mission with each kind of allocator, and times the allocator's share."""
+
+import math
+import operator
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+
+from tcbba_env.allocators.kinds import (
+    DispatchAllocator,
+    FusedAllocator,
+    MissionAllocator,
+    Planner,
+    Situation,
+)
+from tcbba_env.environments.dispatch_spaces import blank_observation, checked_choice, describe_turn
+from tcbba_env.environments.mission import MissionEnv
+from tcbba_env.errors import AllocatorError, brief
+from tcbba_env.scenario.conversion import to_world
+from tcbba_env.scenario.model import Scenario
+from tcbba_env.scenario.world import FAILED, NONE, World
+from tcbba_env.simulator.briefing import brief_agents, policy_seeds
+from tcbba_env.simulator.dispatching import advance, new_dispatch, pick
+from tcbba_env.simulator.rounds import fly_quietly, step
+from tcbba_env.simulator.setup import message_room, new_actions, new_simulation
+from tcbba_env.simulator.snapshot import Snapshot, remaining_route, take_snapshot
+from tcbba_env.simulator.state import LAUNCH, Simulation
+from tcbba_env.simulator.wiring import wire
+
+Observer: TypeAlias = Callable[[Snapshot], None]
+Answer = TypeVar("Answer")
+
+
+@dataclass
+class Trial:
+    """One mission to play, and the seconds that its allocator has used so far."""
+
+    scenario: Scenario
+    seed: int
+    max_rounds: int
+    observer: Observer | None
+    seconds: float = 0.0
+
+    def timed(self, call: Callable[..., Answer], *arguments: Any) -> Answer:
+        began = time.perf_counter()
+        answer = call(*arguments)
+        self.seconds += time.perf_counter() - began
+        return answer
+
+    def show(self, simulation: Simulation, policies: Sequence[Any] = ()) -> None:
+        if self.observer is not None:
+            insights = tuple(
+                each.explain() if hasattr(each, "explain") else None for each in policies
+            )
+            self.observer(take_snapshot(simulation, insights if any(insights) else ()))
+
+
+def play_stepped(allocator: MissionAllocator, trial: Trial) -> Simulation:
+    """One policy for each agent, in `mission_v0`."""
+    env = MissionEnv(trial.scenario, hears=allocator.hears, max_rounds=trial.max_rounds)
+    observations, _ = env.reset(seed=trial.seed)
+    policies = {agent: trial.timed(allocator.policy, env.briefing(agent)) for agent in env.agents}
+
+    def decide() -> dict[str, Any]:
+        return {agent: policy(observations[agent]) for agent, policy in policies.items()}
+
+    trial.show(env._simulation)
+    while env.agents:
+        observations, *_ = env.step(trial.timed(decide))
+        trial.show(env._simulation, list(policies.values()))
+    return env._simulation
+
+
+def play_fused(allocator: FusedAllocator, trial: Trial) -> Simulation:
+    """The same policies and the same simulator, in one compiled loop."""
+    world, wiring = to_world(trial.scenario), wire(trial.scenario, allocator.hears)
+    simulation = new_simulation(world, wiring, trial.seed, message_room(world), trial.max_rounds)
+    trial.timed(allocator.run_fused, simulation)
+    return simulation
+
+
+def play_dispatch(allocator: DispatchAllocator, trial: Trial) -> Simulation:
+    """The decisions of `dispatch_v0`, without the blank observations of agents that are busy."""
+    world, wiring = to_world(trial.scenario), wire(trial.scenario, allocator.hears)
+    choices = allocator.choices or max(len(world.tasks), 1)
+    dispatch = new_dispatch(world, wiring, trial.seed, choices, trial.max_rounds)
+    simulation = dispatch.simulation
+    policies = [trial.timed(allocator.policy, briefing) for briefing in brief_agents(simulation)]
+    trial.show(simulation)
+    pause_at = math.inf if trial.observer is None else 0.0
+    while not simulation.clock["over"]:
+        advance(dispatch, pause_at)
+        index = int(dispatch.desk["turn"])
+        if index == NONE:
+            trial.show(simulation)
+            simulation.mail.traffic.fill(0)
+            pause_at = simulation.clock["now"] + world.rules.step_seconds
+        else:
+            observation = blank_observation(choices)
+            describe_turn(dispatch, observation["observation"], observation["action_mask"])
+            pick(dispatch, checked_choice(trial.timed(policies[index], observation), index))
+    return simulation
+
+
+def play_planner(planner: Planner, trial: Trial) -> Simulation:
+    """A planner is asked at the start, and in the first step after each pop-up or failure."""
+    world = to_world(trial.scenario)
+    simulation = new_simulation(world, wire(trial.scenario, "everything"), trial.seed, room=0)
+    clock, actions = simulation.clock, new_actions(simulation)
+    actions.header["ready"] = LAUNCH
+    random = np.random.default_rng(policy_seeds(simulation))
+    trial.show(simulation)
+    next_change = 0.0
+    while not clock.over:
+        if clock.now >= next_change:
+            open_tasks = np.flatnonzero(
+                simulation.released.mask & (simulation.fleet.services["agent"] == NONE)
+            )
+            plan = trial.timed(planner.plan, _situation(simulation, open_tasks.tolist(), random))
+            for index, route in enumerate(_checked_plan(plan, len(world.agents), len(open_tasks))):
+                actions.route[index, : len(route) + 1] = [*open_tasks[route], NONE]
+            next_change = _next_change(world, clock.now)
+            step(simulation, actions)
+        else:
+            fly_quietly(simulation, next_change if trial.observer is None else 0.0)
+        trial.show(simulation)
+    return simulation
+
+
+def _next_change(world: World, after: float) -> float:
+    changes = np.concatenate((world.tasks["release"], world.fails_at))
+    return float(changes.min(initial=math.inf, where=changes > after))
+
+
+def _situation(
+    simulation: Simulation, open_tasks: list[int], random: np.random.Generator
+) -> Situation:
+    agents = simulation.fleet.present.copy()
+    agents["room"][agents["activity"] == FAILED] = 0
+    place_of = {task: place for place, task in enumerate(open_tasks)}
+    agents["task"] = [place_of.get(task, NONE) for task in agents["task"]]
+    world = World(
+        simulation.world.rules.copy(),
+        agents,
+        simulation.released.tasks[open_tasks],
+        np.ascontiguousarray(simulation.released.can_serve[:, open_tasks], bool),
+        np.full(len(agents), math.inf),
+    )
+    routes = [
+        [place_of[task] for task in remaining_route(simulation, index) if task in place_of]
+        for index in range(len(agents))
+    ]
+    return Situation(float(simulation.clock.now), world, routes, random)
+
+
+def _checked_plan(plan: Any, agents: int, tasks: int) -> list[list[int]]:
+    try:
+        routes = [list(dict.fromkeys(map(operator.index, route))) for route in plan]
+    except TypeError:
+        raise AllocatorError(f"a plan must be lists of task indices, got {brief(plan)}") from None
+    if len(routes) != agents:
+        raise AllocatorError(f"a plan must have {agents} routes, one an agent, got {len(routes)}")
+    for index, route in enumerate(routes):
+        if not all(0 <= task < tasks for task in route):
+            raise AllocatorError(
+                f"the route of agent_{index} must hold indices below {tasks}, got {brief(route)}"
+            )
+    return routes

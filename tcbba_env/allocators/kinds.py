@@ -1,0 +1,76 @@
+"""The three kinds of allocator. A user's own subclasses one of them."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from tcbba_env.environments.base import Observation
+from tcbba_env.environments.dispatch_spaces import DEFAULT_CHOICES
+from tcbba_env.scenario.world import World
+from tcbba_env.simulator.briefing import Briefing
+from tcbba_env.simulator.state import Simulation
+from tcbba_env.simulator.wiring import Hears
+
+MissionPolicy: TypeAlias = Callable[[Observation], Mapping[str, Any]]
+DispatchPolicy: TypeAlias = Callable[[Observation], int]
+
+
+class Allocator:
+    """A way to allocate tasks. The first line of a subclass's docstring shows in `tcbba list`."""
+
+    hears: Hears
+
+    def warm_up(self) -> None:
+        """Called before each run, off the clock: the place to compile code or load a model."""
+
+
+class MissionAllocator(Allocator, ABC):
+    """Agents plan by message in `mission_v0`."""
+
+    hears: Hears = "teams"
+
+    @abstractmethod
+    def policy(self, briefing: Briefing) -> MissionPolicy:
+        """A new policy for one agent. If it has `explain()`, the viewer shows its `Insight`."""
+
+
+class FusedAllocator(MissionAllocator):
+    """A mission allocator whose policies can also run without the environment's dicts."""
+
+    @abstractmethod
+    def run_fused(self, simulation: Simulation) -> None:
+        """Play the whole mission, exactly as the policies would."""
+
+
+class DispatchAllocator(Allocator, ABC):
+    """Free agents pick their next task in `dispatch_v0`."""
+
+    hears: Hears = "merged"
+    choices: int | None = DEFAULT_CHOICES  # None offers every task.
+
+    @abstractmethod
+    def policy(self, briefing: Briefing) -> DispatchPolicy:
+        """A new policy for one agent, which is called whenever it is that agent's turn."""
+
+
+@dataclass(frozen=True)
+class Situation:
+    """The present, in full, and nothing of the future."""
+
+    time: float
+    world: World  # Agents as they are now, and only the tasks that are released and unserved.
+    routes: list[list[int]]  # What is left of the last plan, as indices into `world.tasks`.
+    random: np.random.Generator
+
+
+class Planner(Allocator, ABC):
+    """One central planner sets all routes: at the start, and when tasks appear or agents fail."""
+
+    hears: Hears = "everything"
+
+    @abstractmethod
+    def plan(self, situation: Situation) -> Sequence[Sequence[int]]:
+        """A route for each agent, as indices into `situation.world.tasks`."""

@@ -1,0 +1,1 @@
+"""Each module here is the subcommand of its name. Heavy imports wait until it runs."""

@@ -1,0 +1,35 @@
+"""`tcbba list`"""
+
+import inspect
+from importlib.metadata import EntryPoint
+
+from rich.console import Console
+from rich.table import Column, Table
+
+from tcbba_env.allocators.registry import installed, options_of
+from tcbba_env.scenario.families import FAMILIES
+
+
+def command() -> None:
+    """List the built-in scenarios and the installed allocators."""
+    scenarios = Table(Column("Scenario", no_wrap=True), "What it tests", box=None)
+    for family in FAMILIES.values():
+        scenarios.add_row(family.name, family.summary)
+    allocators = Table(
+        Column("Allocator", no_wrap=True), Column("Hears", no_wrap=True), "What it does", box=None
+    )
+    for name, point in installed().items():
+        allocators.add_row(name, *_describe(point))
+    Console(markup=False, highlight=False).print(scenarios, "", allocators)
+
+
+def _describe(point: EntryPoint) -> tuple[str, str]:
+    try:
+        found = point.load()
+        options = options_of(found) if callable(found) else {}
+    except Exception as error:  # Another package's fault must not hide the rest.
+        return "", f"Cannot be loaded: {error}"
+    summary = (inspect.getdoc(found) or "").split("\n")[0]
+    return getattr(found, "hears", ""), summary + (
+        f" Options: {', '.join(options)}." * bool(options)
+    )

@@ -1,0 +1,54 @@
+"""Gathers the subcommands, and turns a user's mistake into a message and exit status 2."""
+
+import pkgutil
+import sys
+from importlib import import_module
+from importlib.metadata import entry_points
+from typing import Annotated
+
+import typer
+
+from tcbba_env import __version__
+from tcbba_env.cli import commands
+from tcbba_env.compiled import on_first_compilation
+from tcbba_env.errors import InputError
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"tcbba-env {__version__}")
+        raise typer.Exit
+
+
+def _tcbba(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Fly, watch and compare multi-agent task allocators."""
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        callback=_tcbba,
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+    for module in pkgutil.iter_modules(commands.__path__):
+        app.command(module.name)(import_module(f"{commands.__name__}.{module.name}").command)
+    for point in entry_points(group="tcbba_env.commands"):
+        app.command(point.name)(point.load())
+    return app
+
+
+def main() -> None:
+    on_first_compilation(
+        lambda: print("Compiling, which is needed only once (under a minute) ...", file=sys.stderr)
+    )
+    try:
+        build_app()(prog_name="tcbba")
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)

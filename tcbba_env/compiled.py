@@ -1,0 +1,144 @@
+"""How this project uses numba.
+
+Kernels never allocate. Python builds named tuples of arrays and records, and kernels change them
+in place. That lets us switch off numba's reference counting, which would otherwise cost more than
+the work itself, and it makes every piece of state easy to copy and pickle.
+"""
+
+import hashlib
+import os
+import re
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeAlias, TypeVar, cast
+
+import numba
+import numpy as np
+import platformdirs
+from numba.core import event
+from numba.extending import register_jitable
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and cache the machine code on disk."""
+    with cache_folder_for(function):
+        try:
+            return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+        except RuntimeError:  # No folder can be written: compile in every process.
+            return cast(Function, numba.njit(nogil=True, **_OPTIONS)(function))
+
+
+def helper(function: Function) -> Function:
+    """Compile a function into the kernels that call it. From Python it runs as plain Python."""
+    return register_jitable(**_OPTIONS)(function)
+
+
+def inline(function: Function) -> Function:
+    """A small `helper` for hot loops, which is always inlined."""
+    return register_jitable(forceinline=True, **_OPTIONS)(function)
+
+
+class Record:
+    """Declares a row of a structured array through annotations, so that kernels say `task.x`.
+
+    Once a lone record is built, change it only in kernels: numpy drops assignments from Python
+    to a record that has been through pickle.
+    """
+
+    dtype: ClassVar[np.dtype[Any]]
+    columns: ClassVar[tuple[str, ...]]
+
+    def __init_subclass__(cls) -> None:
+        cls.dtype = np.dtype((np.record, list(cls.__annotations__.items())), align=True)
+        cls.columns = tuple(cls.__annotations__)
+
+    @classmethod
+    def zeros(cls, *shape: int) -> Array:
+        return np.zeros(shape, cls.dtype)
+
+    @classmethod
+    def new(cls, **fields: float) -> Self:
+        """One record, zero where no value is given."""
+        record = cls.zeros(1)[0]
+        for name, value in fields.items():
+            record[name] = value
+        return cast(Self, record)
+
+    if TYPE_CHECKING:  # Instances are really numpy records, which have these.
+
+        def __getitem__(self, name: str) -> Any: ...
+        def item(self) -> tuple[Any, ...]: ...
+        def copy(self) -> Self: ...
+
+
+@inline
+def copy(target: Array, source: Array) -> None:
+    """`target[:len(source)] = source`, which numba only offers with an allocation."""
+    for index in range(len(source)):
+        target[index] = source[index]
+
+
+@inline
+def scramble(state: int, value: int) -> int:
+    """Fold `value` into a 64-bit hash, with the finaliser of SplitMix64."""
+    mixed = (np.uint64(state) ^ np.uint64(value)) + np.uint64(0x9E3779B97F4A7C15)
+    mixed = (mixed ^ (mixed >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    mixed = (mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return np.int64(mixed ^ (mixed >> np.uint64(31)))  # type: ignore[return-value]
+
+
+@inline
+def uniform(hashed: int) -> float:
+    """A hash as a number in [0, 1)."""
+    return (hashed & (2**53 - 1)) / 2**53
+
+
+@contextmanager
+def cache_folder_for(function: Callable[..., Any]) -> Iterator[None]:
+    """Point numba at a folder named after the function's module and all that it imports.
+
+    Numba itself only notices changes to the function's own file, and would go on running stale
+    code after a change to a helper in another.
+    """
+    original = numba.config.CACHE_DIR  # type: ignore[attr-defined]
+    root = original or platformdirs.user_cache_dir("tcbba-env")
+    folder = os.path.join(root, _fingerprint(function.__module__))
+    numba.config.CACHE_DIR = folder  # type: ignore[attr-defined]
+    try:
+        yield
+    finally:
+        numba.config.CACHE_DIR = original  # type: ignore[attr-defined]
+
+
+@cache
+def _fingerprint(module: str) -> str:
+    source = Path(sys.modules[module].__file__ or "").read_text(encoding="utf-8")
+    imported = re.findall(r"^from (tcbba_\w+\.[\w.]+) import", source, re.MULTILINE)
+    parts = [source, *(_fingerprint(name) for name in imported if name in sys.modules)]
+    return hashlib.sha256("".join(parts).encode()).hexdigest()[:16]
+
+
+def on_first_compilation(notify: Callable[[], None]) -> None:
+    """Call `notify` once, when numba first finds nothing in its cache."""
+
+    class Listener(event.Listener):
+        notified = False
+
+        def on_start(self, started: event.Event) -> None:
+            if not self.notified and started.data["dispatcher"].__module__.startswith("tcbba_"):
+                self.notified = True
+                notify()
+
+        def on_end(self, ended: event.Event) -> None:
+            pass
+
+    event.register("numba:compile", Listener())

@@ -1,0 +1,1 @@
+"""The simulator behind PettingZoo's and Gymnasium's interfaces."""

@@ -1,0 +1,158 @@
+"""What `mission_v0` and `dispatch_v0` share: agents, endings, infos, the state and rendering."""
+
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import gymnasium
+import numpy as np
+from gymnasium.spaces import Box, Space
+from pettingzoo import AECEnv, ParallelEnv
+from pettingzoo.utils import OrderEnforcingWrapper, parallel_to_aec
+
+from tcbba_env.compiled import Array
+from tcbba_env.environments.episodes import Episodes
+from tcbba_env.errors import InputError, brief, suggestion
+from tcbba_env.scenario.loading import ScenarioLike
+from tcbba_env.scenario.model import Scenario
+from tcbba_env.simulator.briefing import Briefing, brief_agents
+from tcbba_env.simulator.snapshot import take_snapshot
+from tcbba_env.simulator.state import Simulation, Tally
+from tcbba_env.simulator.wiring import Hears
+
+if TYPE_CHECKING:
+    from tcbba_env.rendering.screen import Screen
+
+Observation: TypeAlias = dict[str, Any]
+Info: TypeAlias = dict[str, float]
+Reset: TypeAlias = tuple[dict[str, Observation], dict[str, Info]]
+Step: TypeAlias = tuple[
+    dict[str, Observation], dict[str, float], dict[str, bool], dict[str, bool], dict[str, Info]
+]
+
+RENDER_MODES = ["human", "rgb_array"]
+METADATA = {"render_modes": RENDER_MODES, "render_fps": 30, "is_parallelizable": True}
+
+
+def numbers(*shape: int) -> Box:
+    """Quantities in the scenario's own units."""
+    return Box(-1e12, 1e12, shape, np.float64)
+
+
+class SimulatedEnv(ParallelEnv):  # type: ignore[misc]
+    """All agents stay until the end, failed ones too, as RL libraries expect."""
+
+    observation_spaces: dict[str, Space[Any]]
+    action_spaces: dict[str, Space[Any]]
+
+    def __init__(
+        self, scenario: ScenarioLike, hears: Hears, max_cycles: int | None, render_mode: str | None
+    ) -> None:
+        if render_mode is not None and render_mode not in RENDER_MODES:
+            hint = suggestion(str(render_mode), RENDER_MODES)
+            raise InputError(f"render_mode: unknown {brief(render_mode)}; {hint}")
+        self.hears = hears
+        self.max_cycles = max_cycles
+        self.render_mode = render_mode
+        self._episodes = Episodes(scenario, hears)
+        world = self._episodes.latest.world
+        self.possible_agents = [f"agent_{index}" for index in range(len(world.agents))]
+        self.agents: list[str] = []
+        self.state_space = numbers(
+            2 + world.agents.view(float).size + world.tasks.view(float).size + 2 * len(world.tasks)
+        )
+        self._running: Simulation | None = None
+        self._briefings: list[Briefing] | None = None
+        self._screen: Screen | None = None
+        self._cycles = 0
+
+    @property
+    def scenario(self) -> Scenario:
+        """The scenario of the present episode. `agent_i` is `scenario.fleet[i]`."""
+        return self._episodes.scenario
+
+    @property
+    def _simulation(self) -> Simulation:
+        if self._running is None:
+            raise gymnasium.error.ResetNeeded("call reset() first")
+        return self._running
+
+    def observation_space(self, agent: str) -> Space[Any]:
+        return self.observation_spaces[agent]
+
+    def action_space(self, agent: str) -> Space[Any]:
+        return self.action_spaces[agent]
+
+    def briefing(self, agent: str) -> Briefing:
+        """The constants of the present episode that an agent's policy may know."""
+        self._briefings = self._briefings or brief_agents(self._simulation)
+        return self._briefings[self.possible_agents.index(agent)]
+
+    def state(self) -> Array:
+        """The whole truth: time, phase, agents, released tasks, and who served each when."""
+        simulation = self._simulation
+        services = simulation.fleet.services
+        return np.concatenate(
+            (
+                (simulation.clock.now, simulation.clock.flying),
+                simulation.fleet.present.view(float),
+                simulation.released.tasks.view(float),
+                services["agent"],
+                services["start"],
+            )
+        )
+
+    def render(self) -> Array | None:
+        if self.render_mode is None:
+            gymnasium.logger.warn("render() does nothing without a render_mode")
+            return None
+        if self._screen is None:
+            from tcbba_env.rendering.screen import Screen  # pygame loads only to draw.
+
+            self._screen = Screen(self.render_mode, self.metadata["render_fps"])
+        return self._screen.show(self.scenario, take_snapshot(self._simulation))
+
+    def close(self) -> None:
+        if self._screen is not None:
+            self._screen.close()
+            self._screen = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_screen": None}
+
+    def _begin(self, simulation: Simulation) -> None:
+        self._running, self._briefings, self._cycles = simulation, None, 0
+        self.agents = list(self.possible_agents)
+
+    def _check_running(self) -> None:
+        if not self.agents:
+            raise gymnasium.error.ResetNeeded("no episode is running; call reset()")
+
+    def _infos(self) -> dict[str, Info]:
+        if self.render_mode == "human":
+            self.render()
+        info = dict(zip(Tally.columns, map(float, self._simulation.tally.item()), strict=True))
+        return {agent: info.copy() for agent in self.possible_agents}
+
+    def _finish_step(self, observations: dict[str, Observation], shared: bool = False) -> Step:
+        simulation, names = self._simulation, self.possible_agents
+        self._cycles += 1
+        terminated = bool(simulation.clock["over"])
+        truncated = (
+            not terminated and self.max_cycles is not None and self._cycles >= self.max_cycles
+        )
+        if terminated or truncated:
+            self.agents = []
+        earned = simulation.fleet.legs["earned"]
+        rewards = [float(earned.mean())] * len(names) if shared else earned.tolist()
+        earned[:] = 0
+        return (
+            observations,
+            dict(zip(names, rewards, strict=True)),
+            dict.fromkeys(names, terminated),
+            dict.fromkeys(names, truncated),
+            self._infos(),
+        )
+
+
+def taking_turns(environment: SimulatedEnv) -> AECEnv:
+    """The same environment behind PettingZoo's turn-based interface."""
+    return OrderEnforcingWrapper(parallel_to_aec(environment))

@@ -1,0 +1,79 @@
+"""The full environment, in which a step is a round of communication."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+from tcbba_env.environments import mission_spaces
+from tcbba_env.environments.base import (
+    METADATA,
+    Observation,
+    Reset,
+    SimulatedEnv,
+    Step,
+)
+from tcbba_env.errors import AllocatorError, InputError, brief
+from tcbba_env.scenario.loading import ScenarioLike
+from tcbba_env.simulator.rounds import step
+from tcbba_env.simulator.setup import DEFAULT_MAX_ROUNDS, message_room, new_actions, new_simulation
+from tcbba_env.simulator.wiring import Hears
+
+MOST_INBOX_BYTES = 2**30
+
+
+class MissionEnv(SimulatedEnv):
+    """Agents plan by exchanging messages, then fly. `docs/environment.md` has the details.
+
+    Args:
+        scenario: A built-in name, a path, a `Scenario`, or a function from a seed to one.
+        hears: The network that the agents use: "teams", "merged" or "everything".
+        max_rounds: Planning ends, unconverged, after this many rounds.
+        max_cycles: The episode is truncated after this many steps.
+        render_mode: "human" or "rgb_array".
+    """
+
+    metadata: ClassVar[dict[str, Any]] = {"name": "mission_v0", **METADATA}
+
+    def __init__(
+        self,
+        scenario: ScenarioLike = "paper-overlap-50",
+        *,
+        hears: Hears = "teams",
+        max_rounds: int = DEFAULT_MAX_ROUNDS,
+        max_cycles: int | None = None,
+        render_mode: str | None = None,
+    ) -> None:
+        super().__init__(scenario, hears, max_cycles, render_mode)
+        self.max_rounds = max_rounds
+        world, wiring, _ = self._episodes.latest
+        agents, tasks, room = len(world.agents), len(world.tasks), message_room(world)
+        if agents * (agents + len(wiring.teams)) * room > MOST_INBOX_BYTES:
+            raise InputError(
+                f"{agents} agents and {tasks} tasks: the inboxes of one step would pass the "
+                "limit of 1 GiB; use the fused engine or dispatch_v0"
+            )
+        observed = mission_spaces.observation_space(
+            agents, tasks, len(wiring.teams), room, hears == "everything"
+        )
+        self.observation_spaces = dict.fromkeys(self.possible_agents, observed)
+        self.action_spaces = {
+            agent: mission_spaces.action_space(tasks, room) for agent in self.possible_agents
+        }
+
+    def reset(self, seed: int | None = None, options: dict[str, Any] | None = None) -> Reset:
+        episode = self._episodes.draw(seed)
+        self._begin(new_simulation(*episode, message_room(episode.world), self.max_rounds))
+        self._actions = new_actions(self._simulation)
+        return self._observe(), self._infos()
+
+    def step(self, actions: Mapping[str, Any]) -> Step:
+        self._check_running()
+        for agent in actions.keys() - self.action_spaces.keys():
+            raise AllocatorError(f"there is an action for {brief(agent)}, which is no agent")
+        for index, agent in enumerate(self.possible_agents):
+            mission_spaces.store_action(self._actions, index, actions.get(agent, {}))
+        step(self._simulation, self._actions)
+        return self._finish_step(self._observe())
+
+    def _observe(self) -> dict[str, Observation]:
+        observations = mission_spaces.observe(self._simulation, self.hears == "everything")
+        return dict(zip(self.possible_agents, observations, strict=True))

@@ -1,0 +1,159 @@
+"""The observations and actions of `mission_v0`, and how they map to the simulator's arrays."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from gymnasium.spaces import Box, Dict, Discrete, MultiBinary, Space
+
+from tcbba_env.compiled import Array
+from tcbba_env.environments.base import Observation, numbers
+from tcbba_env.errors import AllocatorError, brief, suggestion
+from tcbba_env.scenario.world import NONE, AgentRow, TaskRow
+from tcbba_env.simulator.state import FLEET, LAUNCH, REFUSED, Actions, Header, Simulation
+
+ACTION_KEYS = frozenset(("route", "message", "team_message", *Header.columns))
+
+
+def observation_space(agents: int, tasks: int, teams: int, room: int, everything: bool) -> Dict:
+    rows = max(tasks, 1)  # Gymnasium has no empty spaces.
+    spaces: dict[str, Space[Any]] = {
+        "time": numbers(1),
+        "step": Box(0, 2**31 - 1, (1,), np.int64),
+        "phase": Discrete(2),
+        "agreed": Discrete(FLEET + 1),
+        "self": numbers(len(AgentRow.columns)),
+        "tasks": numbers(rows, len(TaskRow.columns)),
+        "released": MultiBinary(rows),
+        "can_serve": MultiBinary(rows),
+        "visited": Box(0, REFUSED, (rows,), np.int8),
+        "inbox": Box(0, 255, (agents, room), np.uint8),
+        "inbox_bytes": Box(0, room, (agents,), np.int64),
+        "team_inbox": Box(0, 255, (teams, room), np.uint8),
+        "team_inbox_bytes": Box(0, room, (teams,), np.int64),
+    }
+    if everything:
+        spaces |= {"fleet": numbers(agents, len(AgentRow.columns)), "served": MultiBinary(rows)}
+    return Dict(spaces)
+
+
+def action_space(tasks: int, room: int) -> Dict:
+    return Dict(
+        route=Box(NONE, max(tasks - 1, 0), (max(tasks, 1),), np.int64),
+        message=Box(0, 255, (room,), np.uint8),
+        message_bytes=Discrete(room + 1),
+        team_message=Box(0, 255, (room,), np.uint8),
+        team_message_bytes=Discrete(room + 1),
+        ready=Discrete(LAUNCH + 1),
+        digest=Box(0, 2**62, (1,), np.int64),
+    )
+
+
+def observe(simulation: Simulation, everything: bool) -> list[Observation]:
+    """Every agent's observation. No array is shared, so callers may keep or change them."""
+    fleet, released, mail = simulation.fleet, simulation.released, simulation.mail
+    clock, count = simulation.clock, len(fleet.agents)
+    time, step, phase = (
+        np.array([clock["now"]]),
+        np.array([clock["step"]]),
+        np.int64(clock["flying"]),
+    )
+    content, sizes = mail.content[step[0] % len(mail.sizes)], mail.sizes[step[0] % len(mail.sizes)]
+    agents = fleet.present.view(float).reshape(count, -1)
+    tasks = _padded(released.tasks).view(float).reshape(-1, len(TaskRow.columns))
+    mask, can_serve, visited = map(_padded, (released.mask, released.can_serve, fleet.visited))
+    inbox_shape, team_inbox_shape = content[:count].shape, content[count:].shape
+    observations: list[Observation] = [
+        {
+            "time": time.copy(),
+            "step": step.copy(),
+            "phase": phase,
+            "agreed": simulation.agreed[index],
+            "self": agents[index].copy(),
+            "tasks": tasks.copy(),
+            "released": mask.copy(),
+            "can_serve": can_serve[index].copy(),
+            "visited": visited[index].copy(),
+            "inbox": np.zeros(inbox_shape, np.uint8),
+            "inbox_bytes": sizes[index, :count].copy(),
+            "team_inbox": np.zeros(team_inbox_shape, np.uint8),
+            "team_inbox_bytes": sizes[index, count:].copy(),
+        }
+        for index in range(count)
+    ]
+    receivers, senders = sizes.nonzero()
+    deliveries = zip(receivers.tolist(), senders.tolist(), sizes[sizes > 0].tolist(), strict=True)
+    for receiver, sender, size in deliveries:
+        key, row = ("inbox", sender) if sender < count else ("team_inbox", sender - count)
+        observations[receiver][key][row, :size] = content[sender, :size]
+    if everything:
+        served = _padded(fleet.services["agent"] != NONE)
+        for observation in observations:
+            observation.update(fleet=agents.copy(), served=served.astype(np.int8))
+    return observations
+
+
+def _padded(by_task: Array) -> Array:
+    return by_task if by_task.shape[-1] else np.zeros((*by_task.shape[:-1], 1), by_task.dtype)
+
+
+def store_action(actions: Actions, index: int, action: Any) -> None:
+    """Put one agent's action into the arrays. A missing route is kept; anything else is zero."""
+    try:
+        if not isinstance(action, Mapping):
+            raise ValueError(f"must be a dict, got {brief(action)}")
+        for key in action.keys() - ACTION_KEYS:
+            raise ValueError(f"unknown key {brief(key)}; {suggestion(str(key), ACTION_KEYS)}")
+        if "route" in action:
+            route = _whole_numbers(action["route"], "route")[: actions.route.shape[1]]
+            actions.route[index, : len(route)] = route
+            actions.route[index, len(route) : len(route) + 1] = NONE
+        ready = _whole_number(action.get("ready", 0), "ready")
+        if not 0 <= ready <= LAUNCH:
+            raise ValueError(f"ready must be from 0 to {LAUNCH}, got {ready}")
+        actions.header[index] = (
+            _store_message(actions.message, index, action, "message"),
+            _store_message(actions.team_message, index, action, "team_message"),
+            ready,
+            _whole_number(action.get("digest", 0), "digest") % 2**63,
+        )
+    except ValueError as error:
+        raise AllocatorError(f"the action of agent_{index}: {error}") from None
+
+
+def _store_message(rows: Array, index: int, action: Mapping[str, Any], key: str) -> int:
+    message = action.get(key)
+    size = action.get(f"{key}_bytes")
+    if message is None and size is None:
+        return 0
+    if isinstance(message, bytes | bytearray):
+        message = np.frombuffer(message, np.uint8)
+    message = _whole_numbers(() if message is None else message, key)
+    size = len(message) if size is None else _whole_number(size, f"{key}_bytes")
+    if not 0 <= size <= min(len(message), rows.shape[1]):
+        raise ValueError(
+            f"{key} of {len(message)} bytes cannot send {size}; there is room for {rows.shape[1]}"
+        )
+    if message.dtype != np.uint8 and (message[:size] != message[:size] % 256).any():
+        raise ValueError(f"{key} must hold bytes, from 0 to 255")
+    rows[index, :size] = message[:size]
+    return size
+
+
+def _whole_number(given: Any, key: str) -> int:
+    if isinstance(given, int | np.integer):
+        return int(given)
+    values = _whole_numbers(np.ravel(given), key)
+    if len(values) != 1:
+        raise ValueError(f"{key} must be one whole number, got {brief(given)}")
+    return int(values[0])
+
+
+def _whole_numbers(given: Any, key: str) -> Array:
+    values = np.asarray(given)
+    if values.ndim == 1 and values.dtype.kind in "iub":
+        return values
+    is_real = values.ndim == 1 and values.dtype.kind == "f"
+    if is_real and (np.abs(values) <= 2**62).all() and (values % 1 == 0).all():
+        return values.astype(np.int64)
+    raise ValueError(f"{key} must hold whole numbers, got {brief(given)}")

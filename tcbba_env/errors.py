@@ -1,0 +1,27 @@
+"""Errors that are the user's to fix. The command line prints them and exits with status 2."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """A file, name or option is wrong. The message names the place and the cause."""
+
+
+class AllocatorError(InputError):
+    """An allocator returned something that is not a decision."""
+
+
+def suggestion(wrong: str, known: Iterable[str]) -> str:
+    """Words that follow an unknown name: the nearest known one, or else the choices."""
+    names = {name.lower(): name for name in known}
+    if close := difflib.get_close_matches(wrong[:100].lower(), names, n=1):
+        return f"did you mean {names[close[0]]!r}?"
+    shown = ", ".join(list(names.values())[:20]) + (", ..." if len(names) > 20 else "")
+    return f"choose from {shown}" if names else "there are none to choose from"
+
+
+def brief(value: object) -> str:
+    """A value for a message, cut short if it is long."""
+    text = repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."

@@ -1,0 +1,1 @@
+"""Scenarios: what they hold, their files, and the built-in families."""

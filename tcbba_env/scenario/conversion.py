@@ -1,0 +1,85 @@
+"""From a scenario to its arrays, and back."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from tcbba_env.scenario.model import Scenario
+from tcbba_env.scenario.world import IDLE, NONE, AgentRow, Rules, TaskRow, World
+
+
+def to_world(scenario: Scenario) -> World:
+    """The arrays of a scenario."""
+    fleet, horizon = scenario.fleet, scenario.horizon
+    teams: dict[str | None, int] = {name: index for index, name in enumerate(scenario.teams)}
+    types: dict[str | None, int] = {name: index for index, name in enumerate(scenario.types)}
+    teams[None] = 0 if len(teams) == 1 else NONE
+    types[None] = NONE
+
+    agents = AgentRow.zeros(len(fleet))
+    serves = np.zeros((len(fleet), len(types)), bool)
+    for index, agent in enumerate(fleet):
+        room = len(scenario.tasks) if agent.max_tasks is None else agent.max_tasks
+        end = (0, 0, 0) if agent.end is None else (1, *agent.end)
+        start = (agent.x, agent.y, 0)
+        agents[index] = (*start, agent.speed, room, teams[agent.team], *end, IDLE, NONE, 0)
+        serves[index, [types[name] for name in agent.types] or slice(None)] = True
+    serves[:, NONE] = True
+
+    rows = [
+        (
+            task.x,
+            task.y,
+            task.value,
+            task.duration,
+            task.discount,
+            max(task.earliest, task.release),
+            horizon if task.latest is None else task.latest,
+            task.release,
+            teams[task.team],
+            types[task.type],
+        )
+        for task in scenario.tasks
+    ]
+    tasks = np.array(rows, TaskRow.dtype)
+    decimals = scenario.distance_decimals
+    return World(
+        Rules.new(
+            horizon=horizon,
+            step_seconds=scenario.step_seconds,
+            distance_scale=0 if decimals is None else 10**decimals,
+        ),
+        agents,
+        tasks,
+        np.ascontiguousarray(serves[:, tasks["type"].astype(int)]),
+        np.array([math.inf if agent.fails_at is None else agent.fails_at for agent in fleet]),
+    )
+
+
+def to_scenario(world: World, type_names: Sequence[str], /, **fields: Any) -> Scenario:
+    """A generated world with names: agents a0, a1, ..., tasks t0, t1, ... and teams 1, 2, ..."""
+    agents: list[dict[str, Any]] = []
+    for index, (agent, fails_at) in enumerate(zip(world.agents, world.fails_at, strict=True)):
+        served = np.unique(world.tasks["type"][world.can_serve[index]]).astype(int)
+        types = tuple(type_names[kind] for kind in served)
+        agents.append(
+            {key: float(agent[key]) for key in ("x", "y", "speed")}
+            | {
+                "id": f"a{index}",
+                "team": int(agent["team"]) + 1,
+                "type": types[0] if len(types) == 1 else types,
+                "max_tasks": int(agent["room"]),
+                "end": (agent["end_x"], agent["end_y"]) if agent["has_end"] else None,
+                "fails_at": float(fails_at) if math.isfinite(fails_at) else None,
+            }
+        )
+    tasks = []
+    for index, row in enumerate(world.tasks.tolist()):
+        task = dict(zip(TaskRow.columns, row, strict=True))
+        task.update(id=f"t{index}", team=int(task["team"]) + 1, type=type_names[int(task["type"])])
+        tasks.append(task)
+    return Scenario.model_validate(
+        {"horizon": world.rules.horizon, "agents": agents, "tasks": tasks, **fields}
+    )

@@ -1,0 +1,80 @@
+"""Scenarios as JSON, format 1."""
+
+import json
+import os
+import re
+from itertools import accumulate
+from pathlib import Path
+from typing import Any
+
+from tcbba_env.errors import InputError, brief
+from tcbba_env.files import replacing
+from tcbba_env.scenario import limits
+from tcbba_env.scenario.model import Scenario
+from tcbba_env.scenario.validation import validate
+
+FORMAT = 1
+
+
+def save_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> None:
+    """Write a scenario as JSON, one agent or task to a line."""
+    entries = []
+    for key, value in scenario.model_dump(exclude_none=True).items():
+        if key in ("agents", "tasks") and value:
+            rows = ",\n".join(f"    {json.dumps(row, ensure_ascii=False)}" for row in value)
+            entries.append(f'  "{key}": [\n{rows}\n  ]')
+        else:
+            entries.append(f'  "{key}": {json.dumps(value, ensure_ascii=False)}')
+    with replacing(Path(path)) as draft:
+        draft.write_text("{\n" + ",\n".join(entries) + "\n}\n", encoding="utf-8")
+
+
+def parse_json(text: str, source: str) -> Scenario:
+    """The scenario in a JSON text. `source` names the file in messages."""
+    if _nesting(text) > limits.NESTING:
+        raise InputError(f"{source}: nested deeper than the limit of {limits.NESTING} levels")
+    try:
+        data = json.loads(text, object_pairs_hook=_without_repeated_keys)
+    except json.JSONDecodeError as error:
+        unclosed = text.count("{") > text.count("}")
+        hint = "; the file seems to be cut off" if unclosed else ""
+        raise InputError(
+            f"{source}: line {error.lineno}, column {error.colno}: "
+            f"not valid JSON ({error.msg}){hint}"
+        ) from None
+    except ValueError as error:
+        raise InputError(f"{source}: {error}") from None
+    _check_format(data, source)
+    return validate(data, source)
+
+
+def _nesting(text: str) -> int:
+    outside_strings = re.sub(r'"(?:[^"\\]++|\\.)*+"?', "", text)
+    brackets = re.sub(r"[^][{}]+", "", outside_strings)
+    depths = accumulate(1 if bracket in "[{" else -1 for bracket in brackets)
+    return next((depth for depth in depths if depth > limits.NESTING), 0)
+
+
+def _without_repeated_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    entries: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in entries:
+            owner = f" in the entry with id {brief(entries['id'])}" if "id" in entries else ""
+            raise ValueError(f"the key {brief(key)} is repeated{owner}")
+        entries[key] = value
+    return entries
+
+
+def _check_format(data: Any, source: str) -> None:
+    if not isinstance(data, dict):
+        raise InputError(f"{source}: a scenario must be a JSON object, got {brief(data)}")
+    version = data.get("format")
+    if version is None:
+        raise InputError(f'{source}: format: is missing; add "format": {FORMAT}')
+    if type(version) in (int, float) and version > FORMAT:
+        raise InputError(
+            f"{source}: format: {brief(version)} is newer than format {FORMAT}, "
+            "which this version reads; upgrade tcbba-env"
+        )
+    if version != FORMAT or version is True:
+        raise InputError(f"{source}: format: must be {FORMAT}, got {brief(version)}")

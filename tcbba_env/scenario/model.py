@@ -1,0 +1,224 @@
+"""The scenario as users see it: typed, validated and immutable."""
+
+from collections import Counter
+from typing import Annotated, Any, Literal, Self, TypeAlias
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from tcbba_env.errors import brief, suggestion
+from tcbba_env.scenario import limits
+
+SHAPES = ("full", "line", "ring", "star")
+
+
+def _printable(name: str) -> str:
+    if any(letter < " " or "\x7f" <= letter <= "\x9f" for letter in name):
+        raise ValueError(f"must not hold control characters, got {brief(name)}")
+    return name
+
+
+def _whole_number_as_name(name: Any) -> Any:
+    return str(name) if type(name) is int else name
+
+
+Name = Annotated[
+    str,
+    Field(min_length=1, max_length=limits.NAME_LENGTH, strict=True),
+    BeforeValidator(_whole_number_as_name),
+    AfterValidator(_printable),
+]
+Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
+Coordinate = Annotated[Number, Field(ge=-limits.MAGNITUDE, le=limits.MAGNITUDE)]
+Amount = Annotated[Number, Field(ge=0, le=limits.MAGNITUDE)]
+Positive = Annotated[Number, Field(gt=0, le=limits.MAGNITUDE)]
+
+
+def _whole(number: Any) -> Any:
+    return int(number) if isinstance(number, float) and number.is_integer() else number
+
+
+Count = Annotated[int, Field(strict=True, ge=0, le=int(limits.MAGNITUDE)), BeforeValidator(_whole)]
+
+
+def _graph(given: Any) -> Any:
+    """Check a graph here, where the message can be plainer than that of a failed union."""
+    if isinstance(given, dict) and list(given) in (["range"], ["edges"]):
+        (given,) = given.values()
+    if isinstance(given, str):
+        if given not in SHAPES:
+            raise ValueError(f"unknown graph {brief(given)}; {suggestion(given, SHAPES)}")
+    elif isinstance(given, list | tuple):
+        for edge in given:
+            is_pair = isinstance(edge, list | tuple) and len(edge) == 2
+            if not is_pair or not all(type(end) in (str, int) for end in edge):
+                raise ValueError(f"an edge must be a pair of names, got {brief(edge)}")
+        return tuple((str(one), str(other)) for one, other in given)
+    elif type(given) is bool or not isinstance(given, int | float):
+        raise ValueError(
+            f'must be {", ".join(SHAPES)}, {{"range": metres}} or a list of edges, '
+            f"got {brief(given)}"
+        )
+    elif not 0 <= given <= limits.MAGNITUDE:
+        raise ValueError(f"a radio range must be from 0 to 1e9, got {brief(given)}")
+    return given
+
+
+Edges: TypeAlias = tuple[tuple[str, str], ...]
+Graph = Annotated[str | float | Edges, BeforeValidator(_graph)]
+
+
+def _types(given: Any) -> Any:
+    if isinstance(given, list | tuple) and not given:
+        raise ValueError("lists no type; leave it out for an agent that serves every type")
+    return given
+
+
+class _Model(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    def replace(self, **changes: Any) -> Self:
+        """A validated copy with some fields changed."""
+        return type(self)(**{**dict(self), **changes})
+
+
+class Agent(_Model):
+    """A vehicle. `type` is one task type, several, or None for all."""
+
+    id: Name
+    x: Coordinate
+    y: Coordinate
+    team: Name = "1"
+    type: Annotated[Name | tuple[Name, ...] | None, BeforeValidator(_types)] = None
+    speed: Positive = 40.0
+    max_tasks: Count | None = None
+    end: tuple[Coordinate, Coordinate] | None = None
+    fails_at: Amount | None = None
+
+    @property
+    def types(self) -> tuple[str, ...]:
+        """The task types that it names. Empty for an agent that serves all."""
+        return (self.type,) if isinstance(self.type, str) else self.type or ()
+
+
+class Task(_Model):
+    """A job that pays `value * exp(-discount * (start - earliest))`."""
+
+    id: Name
+    x: Coordinate
+    y: Coordinate
+    team: Name | None = None
+    type: Name | None = None
+    value: Amount = 100.0
+    duration: Amount = 0.0
+    discount: Amount = 0.0
+    earliest: Amount = 0.0
+    latest: Amount | None = None
+    release: Amount = 0.0
+
+    @model_validator(mode="after")
+    def _window_is_open(self) -> Self:
+        for name, opens in (("earliest", self.earliest), ("release", self.release)):
+            if self.latest is not None and self.latest < opens:
+                raise ValueError(f"latest ({self.latest:g}) is before {name} ({opens:g})")
+        return self
+
+
+class Network(_Model):
+    """Who hears whom: each graph is a shape, a radio range or a list of edges."""
+
+    agents: Graph = "full"
+    teams: Graph = "full"
+    loss: Annotated[Number, Field(ge=0, le=1)] = 0.0
+    delay: Annotated[Count, Field(le=limits.DELAY)] = 0
+    round_seconds: Amount = 0.0
+
+
+class Scenario(_Model):
+    """One mission: its agents, its tasks and their network."""
+
+    format: Literal[1] = 1
+    name: Name | None = None
+    world: tuple[Positive, Positive] | None = None
+    horizon: Positive = 500.0
+    step_seconds: Positive = 1.0
+    distance_decimals: Annotated[Count, Field(le=6)] | None = None
+    network: Network = Network()
+    agents: tuple[Agent, ...]
+    tasks: tuple[Task, ...] = ()
+
+    @property
+    def teams(self) -> tuple[str, ...]:
+        """Team names in order of appearance. Teams that have only tasks come last."""
+        named = [agent.team for agent in self.agents] + [task.team for task in self.tasks]
+        return tuple(team for team in dict.fromkeys(named) if team is not None)
+
+    @property
+    def types(self) -> tuple[str, ...]:
+        """Type names in order of appearance."""
+        named = [name for agent in self.agents for name in agent.types]
+        return tuple(dict.fromkeys(named + [task.type for task in self.tasks if task.type]))
+
+    @property
+    def fleet(self) -> tuple[Agent, ...]:
+        """The agents in the order of their indices: by team, then in file order."""
+        order = {team: index for index, team in enumerate(self.teams)}
+        return tuple(sorted(self.agents, key=lambda agent: order[agent.team]))
+
+    @model_validator(mode="before")
+    @classmethod
+    def _is_within_limits(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        agents, tasks = (
+            len(rows) if isinstance(rows := given.get(key), list | tuple) else 0
+            for key in ("agents", "tasks")
+        )
+        for what, count, limit in (
+            ("agents", agents, limits.AGENTS),
+            ("tasks", tasks, limits.TASKS),
+            ("agents times tasks", agents * tasks, limits.AGENTS_TIMES_TASKS),
+        ):
+            if count > limit:
+                raise ValueError(f"{what}: {count:,} is more than the limit of {limit:,}")
+        return given
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if not self.agents:
+            raise ValueError("agents: a scenario needs at least one agent")
+        if len(self.teams) > limits.TEAMS:
+            raise ValueError(f"teams: more than the limit of {limits.TEAMS:,}")
+        if self.horizon / self.step_seconds > limits.FLIGHT_STEPS:
+            raise ValueError(
+                f"horizon: more than the limit of {limits.FLIGHT_STEPS:,} flight steps; "
+                "raise step_seconds"
+            )
+        agent_ids = [agent.id for agent in self.agents]
+        _check_unique("agents", agent_ids)
+        _check_unique("tasks", [task.id for task in self.tasks])
+        _check_edges("agents", self.network.agents, agent_ids)
+        _check_edges("teams", self.network.teams, list(self.teams))
+        return self
+
+
+def _check_unique(place: str, ids: list[str]) -> None:
+    for name, count in Counter(ids).items():
+        if count > 1:
+            first = ids.index(name)
+            raise ValueError(
+                f"{place}[{ids.index(name, first + 1)}].id: {name!r} is repeated; "
+                f"{place}[{first}] has the same id"
+            )
+
+
+def _check_edges(place: str, graph: str | float | Edges, names: list[str]) -> None:
+    known = set(names)
+    for index, edge in enumerate(graph if isinstance(graph, tuple) else ()):
+        for end in edge:
+            if end not in known:
+                raise ValueError(
+                    f"network.{place}[{index}]: unknown {place[:-1]} {brief(end)}; "
+                    + suggestion(end, names)
+                )
+        if edge[0] == edge[1]:
+            raise ValueError(f"network.{place}[{index}]: links {edge[0]!r} to itself")

@@ -1,0 +1,63 @@
+"""The scenario as kernels see it: numbers in arrays, with indices in the place of names.
+
+Agent and task rows hold only float64, so that an observation is a plain view of them.
+"""
+
+from typing import NamedTuple
+
+from tcbba_env.compiled import Array, Record
+
+NONE = -1  # No agent, team or task.
+
+# What an agent is doing. FLYING includes waiting at a task until its window opens.
+IDLE, FLYING, SERVING, HOMING, FAILED = range(5)
+
+
+class AgentRow(Record):
+    """An agent, as it starts or as it is now."""
+
+    x: float
+    y: float
+    free_at: float  # When it can leave (x, y).
+    speed: float
+    room: float  # How many more tasks it may serve.
+    team: float
+    has_end: float
+    end_x: float
+    end_y: float
+    activity: float
+    task: float  # The task that it flies to or serves, or NONE.
+    start: float  # When the service of that task starts.
+
+
+class TaskRow(Record):
+    """A task. `earliest` is never before `release`."""
+
+    x: float
+    y: float
+    value: float
+    duration: float
+    discount: float
+    earliest: float
+    latest: float
+    release: float
+    team: float  # NONE if it belongs to no team.
+    type: float  # NONE if every agent can serve it.
+
+
+class Rules(Record):
+    """What the timing of a route depends on."""
+
+    horizon: float
+    step_seconds: float
+    distance_scale: float  # Distances are rounded down to multiples of 1 / this; 0 for exact.
+
+
+class World(NamedTuple):
+    """A mission of n agents and m tasks. Agents are sorted by team."""
+
+    rules: Rules
+    agents: Array  # AgentRow[n]
+    tasks: Array  # TaskRow[m]
+    can_serve: Array  # bool[n, m]
+    fails_at: Array  # float64[n], infinite for never

@@ -1,0 +1,63 @@
+"""What an agent is told before the mission: the rules, and nothing that will happen."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from tcbba_env.scenario.world import Rules
+from tcbba_env.simulator.state import Simulation
+
+
+@dataclass(frozen=True)
+class Briefing:
+    """The constants of a mission, for one agent."""
+
+    agent: int  # Its own index.
+    teams: tuple[int, ...]  # Every agent's team.
+    neighbours: tuple[int, ...]  # The teams that are linked with its own at the start.
+    task_slots: int  # Rows in the table of tasks.
+    message_room: int  # Bytes in a message.
+    horizon: float
+    step_seconds: float
+    distance_scale: float
+    loss: float
+    delay: int
+    round_seconds: float
+    dynamic: bool  # A plan may go stale in flight: by pop-ups, failures, range or priced rounds.
+    failures: bool  # Agents may fail. It does not say who or when.
+    seed: int  # For the policy's own random numbers. It is not the world's seed.
+
+    @property
+    def rules(self) -> Rules:
+        return Rules.new(**{name: getattr(self, name) for name in Rules.columns})
+
+
+def brief_agents(simulation: Simulation) -> list[Briefing]:
+    """A briefing for each agent of a mission that has not begun."""
+    world, radio = simulation.world, simulation.radio
+    teams = tuple(world.agents["team"].astype(int).tolist())
+    failures = bool(np.isfinite(world.fails_at).any())
+    pop_ups = bool((world.tasks["release"] > 0).any())
+    common: dict[str, Any] = dict(zip(Rules.columns, world.rules.item(), strict=True)) | {
+        "teams": teams,
+        "task_slots": len(world.tasks),
+        "message_room": simulation.mail.content.shape[2],
+        "loss": float(radio.loss),
+        "delay": int(radio.delay),
+        "round_seconds": float(radio.round_seconds),
+        "dynamic": bool(failures or pop_ups or radio.moving or radio.round_seconds > 0),
+        "failures": failures,
+    }
+    neighbours = [tuple(np.flatnonzero(row).tolist()) for row in simulation.links.teams]
+    seeds = policy_seeds(simulation)
+    return [
+        Briefing(agent=index, neighbours=neighbours[team], seed=seeds[index], **common)
+        for index, team in enumerate(teams)
+    ]
+
+
+def policy_seeds(simulation: Simulation) -> list[int]:
+    """One seed for each agent, from a stream that is apart from the world's."""
+    stream = np.random.SeedSequence(int(simulation.radio.seed), spawn_key=(1,))
+    return [int(seed) for seed in stream.generate_state(len(simulation.agreed))]

@@ -1,0 +1,111 @@
+"""Dispatching: picks travel as claims over the network.
+
+A claim is the sender's present task, when it will start there, and one bit for every task that it
+knows to be claimed. An agent sends one in the step of each pick. Unless everybody is sure to hear
+that directly, agents also pass on what is new to them.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tcbba_env.compiled import Array, Record, helper, inline
+from tcbba_env.scenario.world import FLYING, NONE
+from tcbba_env.simulator.flight import set_off
+from tcbba_env.simulator.mail import clear_slot, send, send_for_team, slot
+from tcbba_env.simulator.state import Simulation
+
+TASK, START, BITS = range(3)  # The 8-byte words of a claim.
+
+
+class Desk(Record):
+    turn: int  # The agent that must pick, or NONE.
+    offered: int  # How many tasks it may pick from.
+    asked: int  # While planning: agents that have had their turn.
+    instant: bool  # Everybody knows of a pick at once, without a message.
+    relay: bool
+    next_round: int  # The flight step at which claims next move, or NONE.
+    last_round: int  # The step at which the last claim that is under way arrives.
+
+
+class Dispatch(NamedTuple):
+    """A simulation in which free agents pick from `choices` tasks."""
+
+    simulation: Simulation
+    desk: Desk
+    claims: Array  # int64[n, words]: what each agent knows, which is also what it sends
+    has_news: Array  # bool[n]
+    wake_at: Array  # float64[n]: an idle agent is not asked before this
+    options: Array  # int64[choices]: the tasks on offer, soonest start first
+    starts: Array  # float64[choices]
+
+
+def claim_words(tasks: int) -> int:
+    return BITS + -(-tasks // 64)
+
+
+@inline
+def is_claimed(claim: Array, task: int) -> bool:
+    return bool(claim[BITS + (task >> 6)] >> (task & 63) & 1)
+
+
+@inline
+def stake_claim(dispatch: Dispatch, index: int, task: int, start: float) -> None:
+    claims, instant = dispatch.claims, dispatch.desk.instant
+    claims[index, TASK] = task
+    claims[index].view(np.float64)[START] = start
+    for knower in range(0 if instant else index, len(claims) if instant else index + 1):
+        claims[knower, BITS + (task >> 6)] |= 1 << (task & 63)
+    dispatch.has_news[index] = not instant
+
+
+@inline
+def claims_are_moving(dispatch: Dispatch) -> bool:
+    return bool(
+        dispatch.simulation.clock.step < dispatch.desk.last_round or dispatch.has_news.any()
+    )
+
+
+@helper
+def exchange_claims(dispatch: Dispatch) -> None:
+    """One round: those with news send, and everybody reads what arrives."""
+    simulation = dispatch.simulation
+    clear_slot(simulation)
+    for index, agent in enumerate(simulation.fleet.agents):
+        if dispatch.has_news[index]:
+            dispatch.has_news[index] = False
+            dispatch.desk.last_round = simulation.clock.step + 1 + simulation.radio.delay
+            claim = dispatch.claims[index].view(np.uint8)
+            send(simulation, index, claim)
+            team = int(agent.team)
+            if simulation.radio.team_channel and simulation.links.speakers[team] == index:
+                send_for_team(simulation, team, claim)
+    simulation.clock.step += 1
+    content, sizes = (
+        simulation.mail.content[slot(simulation)],
+        simulation.mail.sizes[slot(simulation)],
+    )
+    for receiver in range(len(sizes)):
+        for sender in range(len(content)):
+            if sizes[receiver, sender]:
+                sizes[receiver, sender] = 0
+                _read_claim(dispatch, receiver, sender, content[sender].view(np.int64))
+
+
+@inline
+def _read_claim(dispatch: Dispatch, receiver: int, sender: int, claim: Array) -> None:
+    simulation, known = dispatch.simulation, dispatch.claims[receiver]
+    for word in range(BITS, len(claim)):
+        if claim[word] & ~known[word]:
+            known[word] |= claim[word]
+            dispatch.has_news[receiver] |= dispatch.desk.relay
+    agent = simulation.fleet.agents[receiver]
+    if agent.activity == FLYING and claim[TASK] == agent.task:
+        if sender >= len(dispatch.claims):  # A team's speaker: compare the teams' order.
+            first = sender - len(dispatch.claims) < agent.team
+        else:
+            first = sender < receiver
+        start = claim.view(np.float64)[START]
+        if start < agent.start or (start == agent.start and first):
+            known[TASK] = simulation.fleet.routes[receiver, 0] = NONE
+            set_off(simulation, receiver, simulation.clock.now)

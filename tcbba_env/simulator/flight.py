@@ -1,0 +1,182 @@
+"""Flies agents along their routes, event by event, so that arrivals keep their exact times."""
+
+import math
+
+from tcbba_env.compiled import helper, inline
+from tcbba_env.scenario.world import FAILED, FLYING, HOMING, IDLE, NONE, SERVING, AgentRow
+from tcbba_env.simulator.state import FOUND_TAKEN, REFUSED, SERVED, UNVISITED, Leg, Simulation
+from tcbba_env.simulator.timing import (
+    distance,
+    last_start,
+    reward,
+    service_start,
+    time_to_end,
+    travel_time,
+)
+
+
+@helper
+def fly(simulation: Simulation, until: float) -> None:
+    """Play out all that happens up to and including the time `until`."""
+    while True:
+        index = next_due(simulation)
+        if simulation.fleet.legs[index].due > until:
+            return
+        handle_event(simulation, index)
+
+
+@inline
+def next_due(simulation: Simulation) -> int:
+    """The agent to which something happens next. At the same instant, the lower index."""
+    legs = simulation.fleet.legs
+    first = 0
+    for index in range(1, len(legs)):
+        if legs[index].due < legs[first].due:
+            first = index
+    return first
+
+
+@helper
+def handle_event(simulation: Simulation, index: int) -> None:
+    agent, leg = simulation.fleet.agents[index], simulation.fleet.legs[index]
+    now = leg.due
+    if now >= simulation.world.fails_at[index]:
+        halt(agent, leg, now)
+        agent.activity, leg.due = FAILED, math.inf
+        simulation.radio.stale = True
+    elif agent.activity == FLYING:
+        _arrive(simulation, index)
+    elif agent.activity == SERVING:
+        set_off(simulation, index, now)
+    else:  # Idle, and this is the last moment to leave for the end point.
+        agent.free_at = now
+        _aim(simulation, agent, leg, agent.end_x, agent.end_y)
+        agent.activity = HOMING
+        _schedule(simulation, index, math.inf)
+
+
+@helper
+def follow_route(simulation: Simulation, index: int) -> None:
+    """Turn an agent if its route now starts elsewhere. A service is never broken off."""
+    fleet = simulation.fleet
+    agent = fleet.agents[index]
+    if agent.activity == SERVING or agent.activity == FAILED:
+        return
+    if _first_legal_task(simulation, index, fleet.present[index]) != agent.task:
+        set_off(simulation, index, simulation.clock.now)
+
+
+@helper
+def set_off(simulation: Simulation, index: int, now: float) -> None:
+    """Leave for the first legal task of the route, or stand by."""
+    world = simulation.world
+    agent, leg = simulation.fleet.agents[index], simulation.fleet.legs[index]
+    halt(agent, leg, now)
+    target = _first_legal_task(simulation, index, agent)
+    if target == NONE:
+        stand_by(simulation, index, now)
+        return
+    task = world.tasks[target]
+    _aim(simulation, agent, leg, task.x, task.y)
+    agent.activity, agent.task = FLYING, target
+    agent.start = service_start(task, now + travel_time(world.rules, agent, agent, task))
+    _schedule(simulation, index, agent.start)
+
+
+@inline
+def stand_by(simulation: Simulation, index: int, now: float) -> None:
+    """An agent without a task stays where it is until it must leave for its end point."""
+    rules, agent = simulation.world.rules, simulation.fleet.agents[index]
+    way_home = time_to_end(rules, agent, agent)
+    _schedule(simulation, index, max(now, rules.horizon - way_home) if way_home > 0 else math.inf)
+
+
+@inline
+def _arrive(simulation: Simulation, index: int) -> None:
+    fleet, tally = simulation.fleet, simulation.tally
+    agent, leg = fleet.agents[index], fleet.legs[index]
+    target, now = int(agent.task), agent.start
+    task, service = simulation.world.tasks[target], fleet.services[target]
+    agent.x, agent.y = task.x, task.y
+    leg.flown += leg.length
+    leg.length = 0.0
+    agent.activity, agent.free_at = SERVING, now
+    if service.agent == NONE:
+        service.agent, service.start, service.order = index, now, tally.served
+        fleet.visited[index, target] = SERVED
+        agent.room -= 1
+        agent.free_at += task.duration
+        paid = reward(task, now)
+        leg.earned += paid
+        tally.score += paid
+        tally.served += 1
+    else:  # It finds the task taken, and is free again at once.
+        fleet.visited[index, target] = FOUND_TAKEN
+        tally.duplicates += 1
+    _schedule(simulation, index, agent.free_at)
+
+
+@helper
+def _first_legal_task(simulation: Simulation, index: int, agent: AgentRow) -> int:
+    """Pass over tasks that the agent has been to, and count each illegal one once."""
+    world, fleet = simulation.world, simulation.fleet
+    visited, leg = fleet.visited[index], fleet.legs[index]
+    for target in fleet.routes[index]:
+        if target < 0:
+            break
+        if target >= len(world.tasks):
+            simulation.tally.illegal += not leg.named_no_task
+            leg.named_no_task = True
+        elif visited[target] == UNVISITED or visited[target] == REFUSED:
+            task = world.tasks[target]
+            arrival = agent.free_at + travel_time(world.rules, agent, agent, task)
+            in_time = service_start(task, arrival) <= last_start(world.rules, agent, task)
+            allowed = simulation.released.can_serve[index, target] and agent.room > 0
+            if target == agent.task or (allowed and in_time):
+                return int(target)
+            simulation.tally.illegal += visited[target] == UNVISITED
+            visited[target] = REFUSED
+    return NONE
+
+
+@inline
+def locate(simulation: Simulation, index: int) -> None:
+    """Bring `present[index]` up to the clock."""
+    fleet, now = simulation.fleet, simulation.clock.now
+    fleet.present[index] = fleet.agents[index]
+    agent = fleet.present[index]
+    _move(agent, fleet.legs[index], now)
+    agent.free_at = max(agent.free_at, now)
+
+
+@inline
+def halt(agent: AgentRow, leg: Leg, now: float) -> None:
+    """End the leg where the agent is."""
+    leg.flown += _move(agent, leg, now)
+    leg.length = 0.0
+    agent.activity, agent.task, agent.free_at, agent.start = IDLE, NONE, now, 0.0
+
+
+@inline
+def _move(agent: AgentRow, leg: Leg, now: float) -> float:
+    """Move `agent` from the start of its leg to where it is at `now`. Returns how far."""
+    if agent.activity != FLYING and agent.activity != HOMING:
+        return 0.0
+    covered = (now - agent.free_at) * agent.speed
+    if covered >= leg.length:
+        agent.x, agent.y = leg.to_x, leg.to_y
+        return leg.length
+    agent.x += (leg.to_x - agent.x) * covered / leg.length
+    agent.y += (leg.to_y - agent.y) * covered / leg.length
+    return covered
+
+
+@inline
+def _aim(simulation: Simulation, agent: AgentRow, leg: Leg, x: float, y: float) -> None:
+    leg.to_x, leg.to_y = x, y
+    leg.length = distance(simulation.world.rules, x - agent.x, y - agent.y)
+
+
+@inline
+def _schedule(simulation: Simulation, index: int, time: float) -> None:
+    simulation.fleet.legs[index].due = min(time, simulation.world.fails_at[index])

@@ -1,0 +1,62 @@
+"""Carries messages over the links, with loss and delay. It never looks inside them."""
+
+from tcbba_env.compiled import Array, copy, helper, inline, scramble, uniform
+from tcbba_env.scenario.world import FAILED
+from tcbba_env.simulator.state import DELIVERED, LOST, SILENT, Simulation
+
+
+@inline
+def slot(simulation: Simulation) -> int:
+    """The place in the ring that is read in this step, and then filled for a later one."""
+    return simulation.clock.step % (simulation.radio.delay + 1)
+
+
+@inline
+def clear_slot(simulation: Simulation) -> None:
+    simulation.mail.sizes[slot(simulation)].fill(0)
+    simulation.mail.traffic.fill(SILENT)
+
+
+@helper
+def send(simulation: Simulation, sender: int, message: Array) -> None:
+    """Send a message to each agent that is linked with the sender."""
+    mail, place = simulation.mail, slot(simulation)
+    copy(mail.content[place, sender], message)
+    for receiver, linked in enumerate(simulation.links.agents[sender]):
+        if linked:
+            fate = _transmit(simulation, sender, receiver, len(message))
+            mail.traffic[receiver, sender] = fate
+            mail.sizes[place, receiver, sender] = len(message) if fate == DELIVERED else 0
+
+
+@helper
+def send_for_team(simulation: Simulation, team: int, message: Array) -> None:
+    """Send one message over each of a team's links. All members there hear it, or none."""
+    mail, place, agents = simulation.mail, slot(simulation), simulation.fleet.agents
+    sender = len(agents) + team
+    copy(mail.content[place, sender], message)
+    fate = SILENT
+    for receiver, agent in enumerate(agents):
+        other_team = int(agent.team)
+        if simulation.links.teams[team, other_team] and agent.activity != FAILED:
+            if receiver == simulation.links.speakers[other_team]:  # The first of its team.
+                fate = _transmit(simulation, sender, other_team, len(message))
+            mail.traffic[receiver, sender] = fate
+            mail.sizes[place, receiver, sender] = len(message) if fate == DELIVERED else 0
+
+
+@inline
+def _transmit(simulation: Simulation, sender: int, receiver: int, size: int) -> int:
+    """Count a message and draw its fate.
+
+    The draw is a hash of the link and the step within the phase, not the next number of a
+    stream, so every allocator meets the same outages whatever else it sends.
+    """
+    simulation.tally.messages += 1
+    simulation.tally.bytes += size
+    radio, clock = simulation.radio, simulation.clock
+    if radio.loss == 0:
+        return DELIVERED
+    moment = 2 * (clock.step - clock.launch_step) + clock.flying
+    draw = scramble(scramble(scramble(scramble(0, radio.seed), moment), sender), receiver)
+    return LOST if uniform(draw) < radio.loss else DELIVERED

@@ -1,0 +1,137 @@
+"""One step of a mission, which is one round of communication."""
+
+from tcbba_env.compiled import Array, helper, inline, kernel
+from tcbba_env.scenario.world import FAILED, NONE
+from tcbba_env.simulator.clock import first_step_from, launch, pass_time, time_of_step
+from tcbba_env.simulator.flight import follow_route
+from tcbba_env.simulator.mail import clear_slot, send, send_for_team
+from tcbba_env.simulator.state import BUSY, FLEET, LAUNCH, TEAM, Actions, Simulation
+
+# Planning also ends, unconverged, after this many steps in which nobody sent anything.
+MAX_QUIET_STEPS = 100
+
+
+@kernel
+def step(simulation: Simulation, actions: Actions) -> None:
+    """Carry out all agents' actions."""
+    clock = simulation.clock
+    clear_slot(simulation)
+    for index in range(len(actions.route)):
+        set_route(simulation, index, actions.route[index])
+    if clock.flying:
+        _post(simulation, actions)
+        fly_routes(simulation, clock.step + 1)
+    else:
+        _planning_step(simulation, actions)
+
+
+@kernel
+def fly_quietly(simulation: Simulation, until: float) -> None:
+    """Skip flight steps in which nobody talks or changes route, up to the time `until`."""
+    fly_routes(simulation, max(simulation.clock.step + 1, first_step_from(simulation, until)))
+
+
+@helper
+def fly_routes(simulation: Simulation, until_step: int) -> None:
+    for index in range(len(simulation.fleet.agents)):
+        follow_route(simulation, index)
+    simulation.clock.step = until_step
+    pass_time(simulation, time_of_step(simulation, until_step))
+
+
+@inline
+def set_route(simulation: Simulation, index: int, route: Array) -> None:
+    for place, target in enumerate(route):
+        simulation.fleet.routes[index, place] = target
+        if target < 0:
+            break
+
+
+@inline
+def _planning_step(simulation: Simulation, actions: Actions) -> None:
+    clock, tally = simulation.clock, simulation.tally
+    any_agreed = _find_agreement(simulation, actions)
+    talking = _anyone_talks(simulation, actions)
+    capped = tally.rounds >= clock.max_rounds if talking else clock.quiet_steps >= MAX_QUIET_STEPS
+    if talking and not capped:
+        _post(simulation, actions)
+        tally.rounds += 1
+    clock.step += 1
+    clock.quiet_steps = 0 if talking else clock.quiet_steps + 1
+    # Waiting for a delayed message takes as long as sending one.
+    waiting = tally.rounds > 0 and clock.quiet_steps <= simulation.radio.delay and not any_agreed
+    if simulation.radio.round_seconds > 0 and not capped and (talking or waiting):
+        pass_time(simulation, clock.now + simulation.radio.round_seconds)
+    all_ready = True
+    for index, agent in enumerate(simulation.fleet.agents):
+        all_ready &= agent.activity == FAILED or actions.header[index].ready == LAUNCH
+    if (all_ready or capped) and not clock.over:
+        simulation.agreed[:] = BUSY
+        launch(simulation, all_ready)
+
+
+@inline
+def _find_agreement(simulation: Simulation, actions: Actions) -> bool:
+    """Tell each connected part whose members are all ready with equal digests.
+
+    A part that agrees has nothing left to tell itself, so its messages are void, both new ones
+    and those under way. That is why the step that only confirms agreement is not a round.
+    """
+    agreed, headers, agents = simulation.agreed, actions.header, simulation.fleet.agents
+    for index, header in enumerate(headers):
+        asks = (header.ready == TEAM or header.ready == FLEET) and agents[index].activity != FAILED
+        agreed[index] = header.ready if asks else BUSY
+    for scope in (TEAM, FLEET):
+        parts = simulation.links.parts[scope - TEAM]
+        for index, first in enumerate(parts):
+            same = headers[index].ready == scope and headers[index].digest == headers[first].digest
+            if not same and agreed[first] == scope:
+                agreed[first] = BUSY
+        for index, first in enumerate(parts):
+            if agreed[index] == scope and agreed[first] != scope:
+                agreed[index] = BUSY
+    any_agreed = False
+    for index in range(len(agreed)):
+        if agreed[index] != BUSY:
+            any_agreed = True
+            simulation.mail.sizes[:, :, index] = 0
+        team = int(agents[index].team)
+        if agreed[index] == FLEET and simulation.links.speakers[team] == index:
+            simulation.mail.sizes[:, :, len(agents) + team] = 0
+    return any_agreed
+
+
+@inline
+def _message_size(simulation: Simulation, actions: Actions, index: int) -> int:
+    return int(actions.header[index].message_bytes) if simulation.agreed[index] == BUSY else 0
+
+
+@inline
+def _team_message_size(simulation: Simulation, actions: Actions, speaker: int) -> int:
+    if speaker == NONE or simulation.agreed[speaker] == FLEET:
+        return 0
+    return int(actions.header[speaker].team_message_bytes)
+
+
+@inline
+def _anyone_talks(simulation: Simulation, actions: Actions) -> bool:
+    links = simulation.links
+    for index in range(len(links.agents)):
+        if _message_size(simulation, actions, index) and links.agents[index].any():
+            return True
+    for team, speaker in enumerate(links.speakers):
+        if _team_message_size(simulation, actions, speaker) and links.teams[team].any():
+            return True
+    return False
+
+
+@helper
+def _post(simulation: Simulation, actions: Actions) -> None:
+    for index in range(len(actions.header)):
+        size = _message_size(simulation, actions, index)
+        if size:
+            send(simulation, index, actions.message[index, :size])
+    for team, speaker in enumerate(simulation.links.speakers):
+        size = _team_message_size(simulation, actions, speaker)
+        if size:
+            send_for_team(simulation, team, actions.team_message[speaker, :size])

@@ -1,0 +1,110 @@
+"""Allocates a simulation, and puts it at the start of its mission."""
+
+import numpy as np
+
+from tcbba_env.compiled import copy, kernel
+from tcbba_env.errors import InputError, brief
+from tcbba_env.scenario.world import NONE, AgentRow, TaskRow, World
+from tcbba_env.simulator.clock import pass_time
+from tcbba_env.simulator.state import (
+    Actions,
+    Clock,
+    Fleet,
+    Header,
+    Leg,
+    Links,
+    Mail,
+    Released,
+    Service,
+    Simulation,
+    Tally,
+)
+from tcbba_env.simulator.wiring import Wiring
+
+DEFAULT_MAX_ROUNDS = 2_000
+
+
+def message_room(world: World) -> int:
+    """Bytes in a message: a header, a bid and a winner a task, a stamp and a score an agent."""
+    return 8 * -(-(8 + 10 * len(world.tasks) + 12 * len(world.agents)) // 8)
+
+
+def new_simulation(
+    world: World, wiring: Wiring, seed: int, room: int, max_rounds: int = DEFAULT_MAX_ROUNDS
+) -> Simulation:
+    """A mission that is about to begin. `seed` decides which messages are lost."""
+    if not isinstance(max_rounds, int | np.integer) or not 0 <= max_rounds < 2**31:
+        raise InputError(f"max_rounds: must be from 0 to 2**31 - 1, got {brief(max_rounds)}")
+    agents, tasks, teams = len(world.agents), len(world.tasks), len(wiring.teams)
+    slots = wiring.radio.delay + 1
+    simulation = Simulation(
+        world,
+        Clock.new(max_rounds=max_rounds),
+        Tally.new(),
+        Fleet(
+            agents=AgentRow.zeros(agents),
+            present=AgentRow.zeros(agents),
+            legs=Leg.zeros(agents),
+            routes=np.empty((agents, tasks + 1), np.int64),
+            visited=np.empty((agents, tasks), np.int8),
+            services=Service.zeros(tasks),
+        ),
+        Released(
+            TaskRow.zeros(tasks), np.empty(tasks, np.int8), np.empty((agents, tasks), np.int8)
+        ),
+        np.array([wiring.radio])[0],
+        Links(
+            wired=wiring.agents,
+            teams_wired=wiring.teams,
+            agents=np.empty_like(wiring.agents),
+            teams=np.empty_like(wiring.teams),
+            speakers=np.empty(teams, np.int64),
+            parts=np.empty((2, agents), np.int64),
+        ),
+        Mail(
+            content=np.zeros((slots, agents + teams, room), np.uint8),
+            sizes=np.empty((slots, agents, agents + teams), np.int64),
+            traffic=np.empty((agents, agents + teams), np.int8),
+        ),
+        agreed=np.empty(agents, np.int64),
+    )
+    restart(simulation, seed)
+    return simulation
+
+
+def new_actions(simulation: Simulation) -> Actions:
+    """Room for everybody's action. Until it is filled in, all are silent and have no route."""
+    agents, room = len(simulation.agreed), simulation.mail.content.shape[2]
+    return Actions(
+        np.full(simulation.fleet.routes.shape, NONE),
+        np.zeros((agents, room), np.uint8),
+        np.zeros((agents, room), np.uint8),
+        Header.zeros(agents),
+    )
+
+
+@kernel
+def restart(simulation: Simulation, seed: int) -> None:
+    """Begin the mission that `simulation.world` holds, in the same memory."""
+    clock, tally, fleet = simulation.clock, simulation.tally, simulation.fleet
+    clock.step = clock.launch_step = clock.quiet_steps = 0
+    clock.launch_time = clock.next_release = tally.score = 0.0
+    clock.flying = tally.converged = False
+    tally.served = tally.duplicates = tally.illegal = 0
+    tally.rounds = tally.messages = tally.bytes = 0
+    simulation.radio.seed, simulation.radio.stale = seed, True
+    copy(fleet.agents, simulation.world.agents)
+    for index, leg in enumerate(fleet.legs):
+        leg.length = leg.flown = leg.earned = 0.0
+        leg.due, leg.named_no_task = simulation.world.fails_at[index], False
+    for service in fleet.services:
+        service.agent, service.start = NONE, 0.0
+    fleet.routes[:, 0] = NONE
+    fleet.visited.fill(0)
+    simulation.released.tasks.view(np.float64).fill(0)
+    simulation.released.mask.fill(0)
+    simulation.released.can_serve.fill(0)
+    simulation.mail.sizes.fill(0)
+    simulation.mail.traffic.fill(0)
+    simulation.agreed.fill(0)
+    pass_time(simulation, 0.0)

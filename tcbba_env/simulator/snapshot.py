@@ -1,0 +1,84 @@
+"""One moment of a mission, for drawing and recording. Taking it changes nothing."""
+
+from dataclasses import dataclass
+from itertools import takewhile
+
+from tcbba_env.compiled import Array
+from tcbba_env.scenario.world import FAILED
+from tcbba_env.simulator.state import FOUND_TAKEN, SERVED, Simulation
+
+
+@dataclass(frozen=True)
+class Insight:
+    """What one agent is thinking, if its policy cares to tell."""
+
+    stage: str  # A few words, such as "stage 1: auction within the team".
+    bundle: tuple[int, ...]  # Its tasks in the order of bidding.
+    bids: Array  # float64[m]: the winning bids as it knows them; infinite if not for sale.
+    winners: Array  # int[m]: the agent that it believes to win, or -1.
+    team_bids: Array  # float64[m]: the same between teams.
+    team_winners: Array  # int[m]
+    pool: Array  # bool[m]: tasks on offer between teams.
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """Agents are in the order of `Scenario.fleet`; the T teams are those that have agents."""
+
+    step: int
+    time: float
+    flying: bool
+    over: bool
+    score: float
+    rounds: int
+    messages: int
+    bytes: int
+    agents: Array  # AgentRow[n], where they are now
+    routes: tuple[tuple[int, ...], ...]  # What each agent still means to do.
+    released: Array  # bool[m]
+    served_by: Array  # int[m], or -1
+    started: Array  # float64[m]
+    links: Array  # bool[n, n]
+    team_links: Array  # bool[T, T]
+    speakers: Array  # int[T], or -1
+    traffic: Array  # int8[n, n + T]: SILENT, DELIVERED or LOST, by receiver and sender
+    insights: tuple[Insight | None, ...] = ()  # One for each agent, or none at all.
+
+
+def take_snapshot(simulation: Simulation, insights: tuple[Insight | None, ...] = ()) -> Snapshot:
+    clock, tally, fleet = simulation.clock, simulation.tally, simulation.fleet
+    return Snapshot(
+        step=int(clock.step),
+        time=float(clock.now),
+        flying=bool(clock.flying),
+        over=bool(clock.over),
+        score=float(tally.score),
+        rounds=int(tally.rounds),
+        messages=int(tally.messages),
+        bytes=int(tally.bytes),
+        agents=fleet.present.copy(),
+        routes=tuple(remaining_route(simulation, index) for index in range(len(fleet.agents))),
+        released=simulation.released.mask.astype(bool),
+        served_by=fleet.services["agent"].copy(),
+        started=fleet.services["start"].copy(),
+        links=simulation.links.agents.copy(),
+        team_links=simulation.links.teams.copy(),
+        speakers=simulation.links.speakers.copy(),
+        traffic=simulation.mail.traffic.copy(),
+        insights=insights,
+    )
+
+
+def remaining_route(simulation: Simulation, index: int) -> tuple[int, ...]:
+    """The known tasks on an agent's route that it has not been to."""
+    fleet, released = simulation.fleet, simulation.released.mask
+    if fleet.agents["activity"][index] == FAILED:
+        return ()
+    route = takewhile(lambda task: task >= 0, map(int, fleet.routes[index]))
+    return tuple(
+        task
+        for task in dict.fromkeys(route)
+        if task < len(released)
+        and released[task]
+        and fleet.visited[index, task] not in (SERVED, FOUND_TAKEN)
+    )
