@@ -68,10 +68,15 @@ class Record:
     @classmethod
     def new(cls, **fields: float) -> Self:
         """One record, zero where no value is given."""
-        record = cls.zeros(1)[0]
-        for name, value in fields.items():
-            record[name] = value
-        return cast(Self, record)
+        return cast(Self, cast(Array, cls.stack(1, **fields))[0])
+
+    @classmethod
+    def stack(cls, count: int, **fields: Any) -> Self:
+        """`count` records, typed as one, for a place in a stack (see `stacking`)."""
+        records = cls.zeros(count)
+        for name, values in fields.items():
+            records[name] = values
+        return cast(Self, records)
 
     if TYPE_CHECKING:  # Instances are really numpy records, which have these.
 

@@ -19,6 +19,11 @@ def stack(states: Sequence[State]) -> State:
     return cast(State, np.array(list(states), dtype=first.dtype))
 
 
+def repeat(record: State, count: int) -> State:
+    """A stack of `count` copies of a record."""
+    return cast(State, np.full(count, record, cast(Any, record).dtype))
+
+
 def member(stacked: State, index: int) -> State:
     """One member of a stack, as views into it. Works in Python and in kernels."""
     whole: Any = stacked

@@ -20,7 +20,7 @@ from tcbba_env.environments.dispatch_spaces import blank_observation, checked_ch
 from tcbba_env.environments.mission import MissionEnv
 from tcbba_env.errors import AllocatorError, brief
 from tcbba_env.scenario.conversion import to_world
-from tcbba_env.scenario.model import Scenario
+from tcbba_env.scenario.model import Agent, Scenario, Task
 from tcbba_env.scenario.world import FAILED, NONE, World
 from tcbba_env.simulator.briefing import brief_agents, policy_seeds
 from tcbba_env.simulator.dispatching import advance, new_dispatch, pick
@@ -56,6 +56,12 @@ class Trial:
                 each.explain() if hasattr(each, "explain") else None for each in policies
             )
             self.observer(take_snapshot(simulation, insights if any(insights) else ()))
+
+
+def rehearsal() -> Trial:
+    """The smallest mission, for an allocator to load its kernels on."""
+    agent, task = Agent(id="a", x=0, y=0), Task(id="t", x=0, y=0)
+    return Trial(Scenario(horizon=1, agents=(agent,), tasks=(task,)), 0, 1, None)
 
 
 def play_stepped(allocator: MissionAllocator, trial: Trial) -> Simulation:

@@ -1,0 +1,148 @@
+"""The auctions by name. They are one algorithm with different switches."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Literal
+
+from tcbba_baselines.auction.acting import play
+from tcbba_baselines.auction.bid_functions import BidFunction, calling
+from tcbba_baselines.auction.bundle import new_bidders
+from tcbba_baselines.auction.policy import AuctionPolicy
+from tcbba_baselines.auction.setup import new_agents
+from tcbba_baselines.auction.state import Agent, Variant
+from tcbba_env import Briefing
+from tcbba_env.allocators.engines import play_fused, play_stepped, rehearsal
+from tcbba_env.allocators.kinds import FusedAllocator
+from tcbba_env.simulator.briefing import brief_agents
+from tcbba_env.simulator.setup import new_actions
+from tcbba_env.simulator.state import Simulation
+
+STEPS_PER_CALL = 64  # Between calls, Python gets the chance to see Ctrl-C.
+
+
+@dataclass(frozen=True, kw_only=True)
+class Auction(FusedAllocator):
+    """What all variants share.
+
+    Args:
+        insertion: "shift" lets a new task delay later ones; with "pinned" start times never move.
+        bid: A function from a table of offers to a bid for each, in the place of the gain.
+    """
+
+    insertion: Literal["shift", "pinned"] = "shift"
+    bid: BidFunction | None = field(default=None, compare=False)
+
+    def __post_init__(self) -> None:
+        if self.insertion not in ("shift", "pinned"):
+            raise ValueError(f"insertion must be 'shift' or 'pinned', got {self.insertion!r}")
+
+    def policy(self, briefing: Briefing) -> AuctionPolicy:
+        return AuctionPolicy(briefing, self._agents([briefing]), self.bid)
+
+    def run_fused(self, simulation: Simulation) -> None:
+        agents, actions = self._agents(brief_agents(simulation)), new_actions(simulation)
+        while not simulation.clock["over"]:
+            with calling(self.bid, agents.bidder):
+                play(simulation, agents, actions, STEPS_PER_CALL)
+
+    def warm_up(self) -> None:
+        _load_kernels()
+
+    def _variant(self) -> Variant:
+        return Variant.new(sharing=True, rebuild=True)
+
+    def _agents(self, briefings: Sequence[Briefing]) -> Agent:
+        tasks, rules, pinned = (
+            briefings[0].task_slots,
+            briefings[0].rules,
+            self.insertion == "pinned",
+        )
+        bidders = new_bidders(len(briefings), tasks, rules, pinned, offers=self.bid is not None)
+        return new_agents(briefings, self._variant(), bidders)
+
+
+@dataclass(frozen=True, kw_only=True)
+class CBBA(Auction):
+    """CBBA with all agents and tasks merged into one team.
+
+    Args:
+        rebuild: Build the bundle from nothing in each round. If false, keep it up to the first
+            task that is lost, as the textbook does.
+    """
+
+    hears = "merged"
+    rebuild: bool = True
+
+    def _variant(self) -> Variant:
+        return Variant.new(flat=self.hears == "merged", rebuild=self.rebuild)
+
+
+class LocalCBBA(CBBA):
+    """CBBA within each team, with no sharing between teams."""
+
+    hears = "teams"
+
+
+class TCBBAv1(Auction):
+    """Team CBBA, version 1: leftover tasks are inserted into the teams' first plans."""
+
+    def _variant(self) -> Variant:
+        return Variant.new(sharing=True, rebuild=True, keep=1, warm=True)
+
+
+class TCBBAv2(Auction):
+    """Team CBBA, version 2: teams plan afresh with what they held and the leftovers."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class TCBBAThreshold(Auction):
+    """Version 2, repeated until a pass changes the score by under 2.5%."""
+
+    threshold: float = 0.025
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        _check_share("threshold", self.threshold)
+
+    def _variant(self) -> Variant:
+        return Variant.new(sharing=True, rebuild=True, repeat=True, threshold=self.threshold)
+
+
+class TCBBAStable(Auction):
+    """Version 2, repeated until the leftovers are gone or come round again."""
+
+    def _variant(self) -> Variant:
+        return Variant.new(sharing=True, rebuild=True, repeat=True)
+
+
+@dataclass(frozen=True, kw_only=True)
+class TCBBAWarm(Auction):
+    """Starts from the first plans, and auctions the weaker half of each with the leftovers."""
+
+    keep: float = 0.5
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        _check_share("keep", self.keep)
+
+    def _variant(self) -> Variant:
+        return Variant.new(sharing=True, rebuild=True, keep=self.keep, warm=True)
+
+
+class TCBBANeighbours(Auction):
+    """Version 2, in which only the teams linked with a task's team may help with it."""
+
+    def _variant(self) -> Variant:
+        return Variant.new(sharing=True, rebuild=True, neighbours_only=True)
+
+
+def _check_share(name: str, share: float) -> None:
+    if not 0 <= share <= 1:
+        raise ValueError(f"{name} must be from 0 to 1, got {share}")
+
+
+@cache
+def _load_kernels() -> None:
+    play_fused(CBBA(), rehearsal())
+    play_stepped(CBBA(), rehearsal())

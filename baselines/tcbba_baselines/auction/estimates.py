@@ -1,0 +1,109 @@
+"""Cheap upper bounds on gains. They are only for speed: every bid is an exact `marginal_gain`.
+
+The bounds need no `exp` and no walk along the path, so they compile to vector instructions. They
+are tight enough that the highest one is nearly always the best task.
+"""
+
+import math
+
+from tcbba_baselines.auction.bids import NO_BID, to_bid
+from tcbba_baselines.auction.path import Path, marginal_gain
+from tcbba_env.compiled import Array, helper, inline
+from tcbba_env.simulator.timing import last_start
+
+# The rows of `columns`, which holds the candidates side by side for the vector loop.
+X, Y, VALUE, DURATION, DISCOUNT, EARLIEST, DEADLINE, BOUND = range(8)
+COLUMNS = 8
+
+_SOONER, _HIGHER = 1 - 1e-13, 1 + 1e-13  # Margins for rounding noise.
+
+
+@inline
+def set_columns(path: Path, columns: Array, candidate: int) -> None:
+    task, column = path.tasks[candidate], columns[:, candidate]
+    column[X], column[Y], column[VALUE] = task.x, task.y, task.value
+    column[DURATION], column[DISCOUNT], column[EARLIEST] = (
+        task.duration,
+        task.discount,
+        task.earliest,
+    )
+    column[DEADLINE] = last_start(path.rules, path.agent, task)
+
+
+@helper
+def bound_gains(path: Path, columns: Array, shortest: float, bids: Array) -> None:
+    """For each candidate, a bid that its gain cannot exceed. `shortest` is their least duration."""
+    best = columns[BOUND]
+    best[: len(bids)] = 0.0
+    for after in range(path.state.length + 1):
+        if _has_room(path, after, shortest):
+            gap = _gap(path, after)
+            for candidate in range(len(bids)):
+                best[candidate] = max(best[candidate], _bound(columns, candidate, gap))
+    for candidate in range(len(bids)):
+        bids[candidate] = to_bid(best[candidate])
+
+
+@helper
+def best_insertion(path: Path, columns: Array, candidate: int) -> tuple[int, int]:
+    """A candidate's best gain, as a bid, and the earliest stop behind which it has that gain."""
+    task = path.tasks[candidate]
+    best, best_after = NO_BID, 0
+    # Late places delay few tasks. They are quick to try, and often rule the others out.
+    for after in range(path.state.length, -1, -1):
+        if _has_room(path, after, task.duration):
+            if to_bid(_bound(columns, candidate, _gap(path, after))) >= max(best, 1):
+                gain = to_bid(marginal_gain(path, task, after))
+                if gain >= best:
+                    best, best_after = gain, after
+    return best, best_after
+
+
+@inline
+def _has_room(path: Path, after: int, duration: float) -> bool:
+    if after == path.state.length:
+        return True
+    following = path.stops[after + 1]
+    latest_arrival = (following.arrival + following.slack) * _HIGHER + 1e-8
+    return bool(path.stops[after].departure + duration <= latest_arrival)
+
+
+@inline
+def _gap(path: Path, after: int) -> tuple[float, ...]:
+    """What `_bound` needs to know of the stops on either side, as plain numbers."""
+    before, scale = path.stops[after], path.rules.distance_scale
+    pace, shortcut = 1 / path.agent.speed, 1 / scale if scale > 0 else 0.0
+    origin = (before.x, before.y, before.departure, pace, shortcut)
+    if after == path.state.length:
+        return (*origin, 0.0, 0.0, -math.inf, 0.0, math.inf, 0.0, 0.0)
+    stop = path.stops[after + 1]
+    soonest = stop.arrival * _SOONER**2 if scale > 0 else -math.inf
+    latest = stop.arrival + stop.slack + 1e-8
+    return (*origin, stop.x, stop.y, soonest, stop.start, latest, stop.stake, stop.discount)
+
+
+@inline
+def _bound(columns: Array, candidate: int, gap: tuple[float, ...]) -> float:
+    x, y, departure, pace, shortcut, next_x, next_y, soonest, planned, latest, stake, rate = gap
+    task_x, task_y = columns[X, candidate], columns[Y, candidate]
+    there = math.sqrt((task_x - x) ** 2 + (task_y - y) ** 2) - shortcut
+    onward = math.sqrt((task_x - next_x) ** 2 + (task_y - next_y) ** 2) - shortcut
+    start = max((departure + there * pace) * _SOONER, columns[EARLIEST, candidate])
+    arrival = (start + columns[DURATION, candidate] + onward * pace) * _SOONER
+    lateness = columns[DISCOUNT, candidate] * (start - columns[EARLIEST, candidate])
+    own = columns[VALUE, candidate] * _decay_bound(lateness)
+    kept = stake * _decay_bound(rate * max(arrival - planned, 0.0))
+    # With rounded distances a detour can save time, and then we know no bound.
+    bound = math.inf if arrival < soonest else (own + kept) * _HIGHER - stake
+    fits = (start <= columns[DEADLINE, candidate]) & (arrival <= latest)
+    return bound if fits else 0.0
+
+
+@inline
+def _decay_bound(exponent: float) -> float:
+    """At least exp(-exponent): its Taylor series cut after an even power, for an eighth of it."""
+    x = min(exponent * 0.125, 1.5)
+    root = 1 - x * (1 - x * (1 / 2 - x * (1 / 6 - x * (1 / 24))))
+    root *= root
+    root *= root
+    return root * root

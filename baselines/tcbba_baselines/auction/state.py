@@ -1,0 +1,91 @@
+"""What one agent remembers, and what it sees in a step."""
+
+from typing import NamedTuple
+
+from tcbba_baselines.auction.bundle import Bidder
+from tcbba_baselines.auction.messages import Ledger
+from tcbba_env.compiled import Array, Record
+from tcbba_env.scenario.world import AgentRow
+
+STARTING, BIDDING, WAITING, SHARING, EXCHANGING, LISTENING, AGREED, IN_FLIGHT = range(8)
+
+MOST_PASSES = 256
+
+
+class Variant(Record):
+    """Which auction this is."""
+
+    flat: bool  # All agents are one team.
+    sharing: bool  # Teams auction their leftovers: TCBBA.
+    rebuild: bool
+    keep: float  # The share of the stage-1 bundle that stays: 1 for version 1, 0 for version 2.
+    warm: bool  # Members go on from their stage-1 beliefs.
+    neighbours_only: bool
+    repeat: bool
+    threshold: float  # Stop repeating when a pass changes the score by less than this share.
+
+
+class Mind(Record):
+    first_member: int  # The index of the first agent of its team.
+    delay: int
+    dynamic: bool
+    stage: int
+    passes: int  # 0 during stage 1.
+    countdown: int  # Steps until the other teams' bids arrive.
+    team_bundle_size: int
+    last_score: float
+    talks: bool  # It keeps the auction going in flight.
+    under_way: int  # The task that it will not give up, or NONE.
+    anchored_at: int  # The step at which its path last began from where it was, or NONE.
+
+
+class Note(Record):
+    """What an agent has worked out about a task."""
+
+    known: bool
+    eligible: bool  # It can serve the task, and the variant lets its team bid on it.
+    own: bool  # The task is its team's.
+    pool: bool
+    kept: bool
+    price: int  # What the task cost at the last rebuild in flight.
+
+
+class Sharing(NamedTuple):
+    """What only TCBBA needs."""
+
+    ledger: Ledger  # Its copy of the team's Y, Z and S. Every member has the same.
+    bundle: Array  # int64[m]: the team bundle B, as lots
+    helps: Array  # bool[T]: the teams on whose leftovers it bids
+    report: Array  # uint8: the teams' leftovers and scores, as far as it has heard them
+    pools: Array  # int64[MOST_PASSES]: a hash of each pool so far
+
+
+class Agent(NamedTuple):
+    variant: Variant
+    mind: Mind
+    notes: Array  # Note[m]
+    bidder: Bidder
+    ledger: Ledger
+    sharing: Sharing
+    marks: Array  # uint8[m + 8], scratch
+
+
+class Inbox(NamedTuple):
+    messages: Array  # uint8[senders, room]
+    sizes: Array  # int64[senders], 0 where nothing came
+
+
+class View(NamedTuple):
+    """An observation of `mission_v0`, and nothing else."""
+
+    now: float
+    step: int
+    flying: bool
+    agreed: int
+    me: AgentRow
+    tasks: Array  # TaskRow[m]
+    released: Array  # int8[m]
+    can_serve: Array  # int8[m]
+    visited: Array  # int8[m]
+    inbox: Inbox
+    team_inbox: Inbox
