@@ -2,10 +2,10 @@
 
 import json
 import os
-import re
-from itertools import accumulate
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from tcbba_env.errors import InputError, brief
 from tcbba_env.files import replacing
@@ -31,10 +31,13 @@ def save_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> None:
 
 def parse_json(text: str, source: str) -> Scenario:
     """The scenario in a JSON text. `source` names the file in messages."""
+    # Every value but the outermost follows a comma or an opening bracket.
+    if sum(map(text.count, ",[{")) > limits.VALUES:
+        raise InputError(f"{source}: more than the limit of {limits.VALUES:,} values")
     if _nesting(text) > limits.NESTING:
         raise InputError(f"{source}: nested deeper than the limit of {limits.NESTING} levels")
     try:
-        data = json.loads(text, object_pairs_hook=_without_repeated_keys)
+        data = json.loads(text, object_pairs_hook=_object, parse_int=_integer)
     except json.JSONDecodeError as error:
         unclosed = text.count("{") > text.count("}")
         hint = "; the file seems to be cut off" if unclosed else ""
@@ -49,13 +52,25 @@ def parse_json(text: str, source: str) -> Scenario:
 
 
 def _nesting(text: str) -> int:
-    outside_strings = re.sub(r'"(?:[^"\\]++|\\.)*+"?', "", text)
-    brackets = re.sub(r"[^][{}]+", "", outside_strings)
-    depths = accumulate(1 if bracket in "[{" else -1 for bracket in brackets)
-    return next((depth for depth in depths if depth > limits.NESTING), 0)
+    unescaped = text.encode("ascii", "replace").replace(b"\\\\", b"").replace(b'\\"', b"")
+    marks = np.frombuffer(unescaped, np.uint8)
+    in_string = np.logical_xor.accumulate(marks == ord('"'))
+    opens, closes = (((marks == a) | (marks == b)) & ~in_string for a, b in (b"[{", b"]}"))
+    steps = np.where(opens[opens | closes], np.int8(1), np.int8(-1))
+    return int(steps.cumsum(dtype=np.int32).max(initial=0))
 
 
-def _without_repeated_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _integer(digits: str) -> int | float:
+    """Python refuses very long integers. As floats they get a message that names their place."""
+    return int(digits) if len(digits) <= limits.NAME_LENGTH else float(digits)
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(pairs) > limits.KEYS:
+        raise ValueError(
+            f"the object that starts with {brief(pairs[0][0])} has more than "
+            f"the limit of {limits.KEYS} keys"
+        )
     entries: dict[str, Any] = {}
     for key, value in pairs:
         if key in entries:

@@ -1,11 +1,22 @@
 """The largest input that is accepted. `docs/scenarios.md` lists these for users."""
 
 FILE_BYTES = 32 * 2**20
+VALUES = 2_000_000
+# JSON.
 NESTING = 16
+KEYS = 100
+# Tables and instances. A full sheet of empty rows has 2**20 lines.
+LINES = 1_100_000
+LINE_LENGTH = 20_000
+COLUMNS = 200
+PREAMBLE = 100
+
 AGENTS = 1_000
 TASKS = 20_000
+ROWS = AGENTS + TASKS
 AGENTS_TIMES_TASKS = 5_000_000
 TEAMS = 1_000
+TYPES = 1_000
 NAME_LENGTH = 200
 # Bids are whole millionths in a float64, which is exact up to 9e15.
 MAGNITUDE = 1e9

@@ -1,14 +1,18 @@
 """Finds the scenario that a name or a path stands for."""
 
 import os
+import re
 from collections.abc import Callable
+from numbers import Integral
 from pathlib import Path
 from typing import TypeAlias
 
 from tcbba_env.errors import InputError, brief, suggestion
-from tcbba_env.files import read_bytes
 from tcbba_env.scenario import limits
+from tcbba_env.scenario.csv_file import parse_csv, read_folder
+from tcbba_env.scenario.decoding import read_text, split_lines
 from tcbba_env.scenario.families import FAMILIES
+from tcbba_env.scenario.instance_file import parse_instance
 from tcbba_env.scenario.json_file import parse_json
 from tcbba_env.scenario.model import Scenario
 from tcbba_env.scenario.seeds import checked_seed
@@ -16,11 +20,14 @@ from tcbba_env.scenario.seeds import checked_seed
 Generator: TypeAlias = Callable[[int], Scenario]
 ScenarioLike: TypeAlias = str | os.PathLike[str] | Scenario | Generator
 
+# A title such as "[draft] Harbour" is not JSON. JSON below a comment is, if not valid.
+_JSON = re.compile(r'\s*+(?:(?://|```).*+\s*+)*+(?:\{|\[\s*+(?:[][{"]|\Z))')
+
 
 def load_scenario(source: ScenarioLike, seed: int = 0, *, agents: int | None = None) -> Scenario:
     """A built-in family's or a generator's world for `seed`, or the scenario in a file.
 
-    `agents` is the size of the fleet, for a file that has none.
+    `agents` is the size of the fleet, for a file that does not list its agents.
     """
     found = resolve(source, agents)
     return found if isinstance(found, Scenario) else found(checked_seed(seed))
@@ -37,11 +44,39 @@ def resolve(source: ScenarioLike, agents: int | None = None) -> Scenario | Gener
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"scenario: must be a name, a path or a Scenario, got {brief(source)}")
     path = Path(source)
-    if not os.path.exists(path):
+    if source == "" or not os.path.exists(path):
         if path.suffix or len(path.parts) > 1:
             raise InputError(f"{path}: no such file")
         raise InputError(
             f"unknown scenario {brief(str(source))}, and no such file; "
             + suggestion(str(source), FAMILIES)
         )
-    return parse_json(read_bytes(path, limits.FILE_BYTES).decode("utf-8-sig"), str(path))
+    scenario = _read(path, None if agents is None else _checked_fleet_size(agents))
+    if agents not in (None, len(scenario.agents)):
+        raise InputError(
+            f"{path}: the file lists its own fleet of {len(scenario.agents)}; leave out --agents"
+        )
+    return scenario
+
+
+def _read(path: Path, agents: int | None) -> Scenario:
+    """The content decides on the format. The extension says nothing."""
+    if path.is_dir():
+        return read_folder(path, agents)
+    text, source = read_text(path), str(path)
+    if _JSON.match(text):
+        return parse_json(text, source)
+    lines = split_lines(text, source)
+    return parse_instance(lines, source, agents) or parse_csv(lines, source, agents)
+
+
+def _checked_fleet_size(agents: int) -> int:
+    if (
+        isinstance(agents, bool)
+        or not isinstance(agents, Integral)
+        or not 0 < agents <= limits.AGENTS
+    ):
+        raise InputError(
+            f"agents: must be a whole number from 1 to {limits.AGENTS:,}, got {brief(agents)}"
+        )
+    return int(agents)

@@ -1,5 +1,6 @@
 """The scenario as users see it: typed, validated and immutable."""
 
+import re
 from collections import Counter
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
@@ -10,6 +11,19 @@ from tcbba_env.scenario import limits
 
 SHAPES = ("full", "line", "ring", "star")
 
+_LONE_SURROGATE = re.compile("[\ud800-\udfff]")
+
+
+class RepeatedIdError(ValueError):
+    """Keeps the two indices apart from the message, so that a reader can name its own rows."""
+
+    def __init__(self, kind: str, name: str, first: int, second: int) -> None:
+        super().__init__(kind, name, first, second)
+
+    def __str__(self) -> str:
+        kind, name, first, second = self.args
+        return f"{kind}[{second}].id: {name!r} is repeated; {kind}[{first}] has the same id"
+
 
 def _printable(name: str) -> str:
     if any(letter < " " or "\x7f" <= letter <= "\x9f" for letter in name):
@@ -17,14 +31,17 @@ def _printable(name: str) -> str:
     return name
 
 
-def _whole_number_as_name(name: Any) -> Any:
+def _as_name(name: Any) -> Any:
+    if isinstance(name, str) and _LONE_SURROGATE.search(name):
+        shown = _LONE_SURROGATE.sub("?", name[: limits.NAME_LENGTH])
+        raise ValueError(f"{brief(shown)} is in an unknown encoding; save the file as UTF-8")
     return str(name) if type(name) is int else name
 
 
 Name = Annotated[
     str,
     Field(min_length=1, max_length=limits.NAME_LENGTH, strict=True),
-    BeforeValidator(_whole_number_as_name),
+    BeforeValidator(_as_name),
     AfterValidator(_printable),
 ]
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
@@ -43,7 +60,10 @@ Count = Annotated[int, Field(strict=True, ge=0, le=int(limits.MAGNITUDE)), Befor
 def _graph(given: Any) -> Any:
     """Check a graph here, where the message can be plainer than that of a failed union."""
     if isinstance(given, dict) and list(given) in (["range"], ["edges"]):
-        (given,) = given.values()
+        ((key, given),) = given.items()
+        if isinstance(given, str) or isinstance(given, list | tuple) != (key == "edges"):
+            wanted = "a list" if key == "edges" else "a number"
+            raise ValueError(f"{key} must be {wanted}, got {brief(given)}")
     if isinstance(given, str):
         if given not in SHAPES:
             raise ValueError(f"unknown graph {brief(given)}; {suggestion(given, SHAPES)}")
@@ -70,6 +90,8 @@ Graph = Annotated[str | float | Edges, BeforeValidator(_graph)]
 def _types(given: Any) -> Any:
     if isinstance(given, list | tuple) and not given:
         raise ValueError("lists no type; leave it out for an agent that serves every type")
+    if isinstance(given, list | tuple) and len(given) > limits.TYPES:
+        raise ValueError(f"lists more than the limit of {limits.TYPES:,} types")
     return given
 
 
@@ -143,8 +165,9 @@ class Scenario(_Model):
     step_seconds: Positive = 1.0
     distance_decimals: Annotated[Count, Field(le=6)] | None = None
     network: Network = Network()
-    agents: tuple[Agent, ...]
-    tasks: tuple[Task, ...] = ()
+    # A slip is often made in every row, and the first says it all.
+    agents: Annotated[tuple[Agent, ...], Field(fail_fast=True)]
+    tasks: Annotated[tuple[Task, ...], Field(fail_fast=True)] = ()
 
     @property
     def teams(self) -> tuple[str, ...]:
@@ -186,8 +209,9 @@ class Scenario(_Model):
     def _is_consistent(self) -> Self:
         if not self.agents:
             raise ValueError("agents: a scenario needs at least one agent")
-        if len(self.teams) > limits.TEAMS:
-            raise ValueError(f"teams: more than the limit of {limits.TEAMS:,}")
+        for what, limit in (("teams", limits.TEAMS), ("types", limits.TYPES)):
+            if len(getattr(self, what)) > limit:
+                raise ValueError(f"{what}: more than the limit of {limit:,}")
         if self.horizon / self.step_seconds > limits.FLIGHT_STEPS:
             raise ValueError(
                 f"horizon: more than the limit of {limits.FLIGHT_STEPS:,} flight steps; "
@@ -205,10 +229,7 @@ def _check_unique(place: str, ids: list[str]) -> None:
     for name, count in Counter(ids).items():
         if count > 1:
             first = ids.index(name)
-            raise ValueError(
-                f"{place}[{ids.index(name, first + 1)}].id: {name!r} is repeated; "
-                f"{place}[{first}] has the same id"
-            )
+            raise RepeatedIdError(place, name, first, ids.index(name, first + 1))
 
 
 def _check_edges(place: str, graph: str | float | Edges, names: list[str]) -> None:

@@ -7,7 +7,8 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from tcbba_env.errors import InputError, brief, suggestion
-from tcbba_env.scenario.model import Agent, Network, Scenario, Task
+from tcbba_env.scenario import limits
+from tcbba_env.scenario.model import Agent, Network, RepeatedIdError, Scenario, Task
 
 Location: TypeAlias = tuple[int | str, ...]
 
@@ -20,6 +21,10 @@ _CAUSES = {
     "string_type": "must be text",
     "tuple_type": "must be a list",
     "model_type": "must be an object",
+    "string_too_short": "must not be empty",
+    "string_too_long": f"is longer than the limit of {limits.NAME_LENGTH} characters",
+    "too_long": "must be a pair",
+    "string_unicode": "a key is in an unknown encoding; save the file as UTF-8",
 }
 _MOST_FINDINGS = 5
 
@@ -32,18 +37,29 @@ def validate(data: Any, source: str, place_of: Callable[[Location], str] | None 
         findings: dict[Location, ErrorDetails] = {}
         for finding in error.errors():
             # One finding for each field, although a union reports one for each of its members.
-            findings.setdefault(finding["loc"][:3], finding)
+            # The member for lists comes last, and is the one that fits a list.
+            location = finding["loc"][:3]
+            if location not in findings or isinstance(findings[location]["input"], list):
+                findings[location] = finding
     lines = []
     for location, finding in list(findings.items())[:_MOST_FINDINGS]:
         place = place_of(location) if place_of else _json_place(data, location)
-        lines.append(": ".join(filter(None, (source, place, _cause(finding)))))
+        cause = _cause(finding)
+        if place_of and isinstance(twice := finding.get("ctx", {}).get("error"), RepeatedIdError):
+            kind, name, first, second = twice.args
+            place = place_of((kind, second, "id"))
+            cause = f"{name!r} is repeated; it is first used in {place_of((kind, first))}"
+        lines.append(": ".join(filter(None, (source, place, cause))))
     if len(findings) > _MOST_FINDINGS:
         lines.append(f"... and {len(findings) - _MOST_FINDINGS} more")
     raise InputError("\n".join(lines))
 
 
 def _json_place(data: Any, location: Location) -> str:
-    steps = (f"[{step}]" if isinstance(step, int) else f".{step[:60]}" for step in location)
+    steps = (
+        f".{step[:60]}" if isinstance(step, str) and step.isidentifier() else f"[{brief(step)}]"
+        for step in location
+    )
     place = "".join(steps).removeprefix(".")
     try:
         return f"{place} (id {brief(data[location[0]][location[1]]['id'])})"

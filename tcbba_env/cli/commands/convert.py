@@ -1,0 +1,25 @@
+"""`tcbba convert`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tcbba_env.errors import InputError
+from tcbba_env.scenario.json_file import save_scenario
+from tcbba_env.scenario.loading import load_scenario
+
+
+def command(
+    scenario: Annotated[str, typer.Argument(help="A built-in name, a file or a folder.")],
+    out: Annotated[Path, typer.Argument(help="The .json file to write.")],
+    seed: Annotated[int, typer.Option(help="Picks the world of a built-in family.")] = 0,
+    agents: Annotated[int | None, typer.Option(help="Fleet size, if the file has none.")] = None,
+) -> None:
+    """Write any scenario as JSON."""
+    # Otherwise `tcbba convert agents.csv tasks.csv` would destroy a table.
+    if out.suffix.lower() != ".json":
+        raise InputError(f"{out}: the name of the output must end in .json")
+    mission = load_scenario(scenario, seed, agents=agents)
+    save_scenario(mission, out)
+    print(f"Wrote {out} (agents: {len(mission.agents)}, tasks: {len(mission.tasks)})")

@@ -1,0 +1,122 @@
+import csv
+import re
+
+import pytest
+
+from support import ROOT
+from tcbba_env import Agent, InputError, Scenario, Task, load_scenario, run
+
+SAMPLES = ROOT / "tests" / "scenario" / "samples"
+PUBLIC = ROOT.parent / "shared" / "instances"
+SAVED = {
+    "tabs and trailing blanks": lambda text: re.sub(" +", "\t", text).replace("\n", " \t\n"),
+    "blank lines": lambda text: "\n" + text.replace("\n", "\n \n").rstrip(),
+    "title": lambda text: f"My copy of 1 May\n{text}",
+    "upper case": str.upper,
+    "decimal commas": lambda text: re.sub(r"(\d)\.", r"\1,", text),
+    "semicolons": lambda text: re.sub(r"(?<=\S)[ \t]+(?=[-\d])", ";", text),
+    "commas": lambda text: re.sub(r"(?<=\S)[ \t]+(?=\S)", ",", text),
+}
+
+
+def test_top_agents_go_from_the_first_point_to_the_last():
+    assert load_scenario(SAMPLES / "top.txt") == Scenario(
+        horizon=15,
+        agents=[Agent(id=name, x=0, y=0, speed=1, end=(6, 0)) for name in ("a0", "a1")],
+        tasks=[
+            Task(id="1", x=3, y=4, value=10),
+            Task(id="2", x=-3.5, y=1.25, value=15),
+            Task(id="3", x=40, y=0, value=99),
+        ],
+    )
+
+
+@pytest.mark.parametrize("sample", ["toptw.txt", "solomon.txt"])
+def test_toptw_and_solomon_agents_return_to_the_depot(sample):
+    assert load_scenario(SAMPLES / sample, agents=1) == Scenario(
+        horizon=120,
+        distance_decimals=1,
+        agents=[Agent(id="a0", x=10, y=10, speed=1, end=(10, 10))],
+        tasks=[
+            Task(id="1", x=11, y=11, value=20, duration=10, earliest=0, latest=30),
+            Task(id="2", x=15, y=10, value=7, duration=10, earliest=50, latest=60),
+            Task(id="3", x=10, y=2, value=13, duration=5, earliest=70, latest=100),
+        ],
+    )
+
+
+def test_cordeau_rows_vary_in_length_and_distances_keep_two_decimals():
+    scenario = load_scenario(SAMPLES / "cordeau.txt", agents=1)
+    assert (scenario.distance_decimals, scenario.horizon) == (2, 300)
+    assert [(task.earliest, task.latest) for task in scenario.tasks] == [(20, 90), (100, 250)]
+
+
+def test_the_rounded_distance_is_what_is_flown():
+    result = run(load_scenario(SAMPLES / "toptw.txt", agents=1), "nearest")
+    assert result.starts["1"] == 1.4  # The diagonal of a unit square.
+
+
+@pytest.mark.parametrize(("sample", "named"), [("top.txt", 2), ("solomon.txt", 3)])
+def test_the_number_in_the_header_is_only_a_default(sample, named):
+    assert len(load_scenario(SAMPLES / sample).agents) == named
+    assert len(load_scenario(SAMPLES / sample, agents=5).agents) == 5
+
+
+def test_toptw_needs_a_fleet_size():
+    with pytest.raises(InputError, match=r"toptw\.txt: the file has no fleet; .* --agents N"):
+        load_scenario(SAMPLES / "toptw.txt")
+
+
+@pytest.mark.parametrize("agents", [0, -1, 1001, 2.5, "2", True])
+def test_a_fleet_size_must_be_a_sensible_number(agents):
+    with pytest.raises(InputError, match="agents: must be a whole number from 1 to 1,000"):
+        load_scenario(SAMPLES / "top.txt", agents=agents)
+
+
+@pytest.mark.parametrize("way", SAVED)
+@pytest.mark.parametrize("sample", ["top.txt", "toptw.txt", "cordeau.txt", "solomon.txt"])
+def test_copies_read_like_the_original(sample, way, tmp_path):
+    (tmp_path / "copy.csv").write_text(SAVED[way]((SAMPLES / sample).read_text()))
+    copy = load_scenario(tmp_path / "copy.csv", agents=2)
+    assert copy == load_scenario(SAMPLES / sample, agents=2)
+
+
+@pytest.mark.parametrize(
+    ("sample", "old", "new", "message"),
+    [
+        ("top.txt", "n 5", "n 6", "line 1: announces 6 points, but 5 follow; the file seems"),
+        ("top.txt", "n 5", "n 4", "line 8: the header announces only 4 points"),
+        ("top.txt", "tmax 15.0\n", "", "line 1: a TOP header needs a line 'tmax'"),
+        ("top.txt", "15.0", "0", "line 3, horizon: must be greater than 0"),
+        ("top.txt", "1.250", "one", "line 6, column 'y': must be a number, got 'one'"),
+        ("toptw.txt", "50 60", "60 50", "line 5: latest (50) is before earliest (60)"),
+        ("toptw.txt", " 100\n", "", "line 6: expected 10 columns, got 9"),
+        ("toptw.txt", "0 120", "5 120", "line 3: the first row is the depot"),
+        ("solomon.txt", "    3      10", "    2      10", "line 13, column 'id': '2' is repeated"),
+    ],
+)
+def test_a_slip_is_named_by_its_line(sample, old, new, message, tmp_path):
+    (tmp_path / sample).write_text((SAMPLES / sample).read_text().replace(old, new))
+    with pytest.raises(InputError, match=re.escape(f"{sample}: {message}")):
+        load_scenario(tmp_path / sample, agents=1)
+
+
+@pytest.mark.skipif(not PUBLIC.is_dir(), reason="the public instances are not part of the project")
+class TestPublicInstances:
+    def test_each_is_flown_and_stays_within_its_best_known_score(self):
+        with (PUBLIC / "best_known.csv").open() as file:
+            rows = list(csv.DictReader(file))
+        assert rows
+        for row in rows:
+            scenario = load_scenario(PUBLIC / row["file"], agents=int(row["vehicles"]))
+            assert 0 < run(scenario, "nearest").score <= float(row["best_known"])
+
+    def test_the_content_gives_the_rounding_that_the_name_implies(self):
+        paths = list((PUBLIC / "toptw").iterdir())
+        found = [load_scenario(path, agents=1).distance_decimals for path in paths]
+        assert found == [2 if path.name.startswith("pr") else 1 for path in paths]
+        assert set(found) == {1, 2}
+
+    def test_c101_is_the_same_in_both_of_its_formats(self):
+        solomon = load_scenario(PUBLIC / "solomon" / "C101.txt", agents=2)
+        assert solomon == load_scenario(PUBLIC / "toptw" / "c101.txt", agents=2)
