@@ -1,0 +1,66 @@
+"""What drawing needs to know about a scenario, worked out once."""
+
+from itertools import chain
+
+import numpy as np
+
+from tcbba_env.compiled import Array
+from tcbba_env.rendering.colours import team_colour
+from tcbba_env.scenario.conversion import to_world
+from tcbba_env.scenario.model import Scenario
+from tcbba_env.scenario.world import NONE
+from tcbba_env.simulator.snapshot import Snapshot
+
+
+class Scene:
+    def __init__(self, scenario: Scenario) -> None:
+        world = to_world(scenario)
+        self.scenario = scenario
+        self.horizon = scenario.horizon
+        self.fleet, self.teams, self.types = scenario.fleet, scenario.teams, scenario.types
+        self.agents, self.tasks = world.agents, world.tasks
+        self.agent_teams: list[int] = world.agents["team"].astype(int).tolist()
+        self.colours = [team_colour(team) for team in self.agent_teams]
+        kind_of = {name: kind for kind, name in enumerate(self.types)}
+        self.agent_kinds = [tuple(kind_of[name] for name in agent.types) for agent in self.fleet]
+        # Where no type has a name, tasks get the plainest shape.
+        self.task_kinds: list[int] = (world.tasks["type"].astype(int) * bool(kind_of)).tolist()
+        self.task_colours = [team_colour(int(team)) for team in world.tasks["team"]]
+        self.has_window = (self.tasks["earliest"] > 0) | (self.tasks["latest"] < self.horizon)
+        self.ends = places(world.agents, "end_")
+        corners = [(0, 0), scenario.world] if scenario.world else np.empty((0, 2))
+        points = np.concatenate(
+            (
+                places(self.agents),
+                places(self.tasks),
+                self.ends[self.agents["has_end"] > 0],
+                corners,
+            )
+        )
+        self.centre = (points.min(axis=0) + points.max(axis=0)) / 2
+        self.extent = np.maximum(np.ptp(points, axis=0), 1e-9)
+
+
+def places(rows: Array, prefix: str = "") -> Array:
+    return np.column_stack((rows[f"{prefix}x"], rows[f"{prefix}y"]))
+
+
+def claim_counts(snapshot: Snapshot) -> Array:
+    """How many agents mean to serve each task that is still to do. More than one is a contest."""
+    claimed = np.fromiter(chain.from_iterable(snapshot.routes), int)
+    counts: Array = np.bincount(claimed, minlength=len(snapshot.released))
+    counts[snapshot.served_by != NONE] = 0
+    return counts
+
+
+def pool(snapshot: Snapshot) -> Array:
+    """The tasks that are on offer between teams, as far as any agent knows while planning."""
+    offered = np.zeros(len(snapshot.released), bool)
+    for insight in () if snapshot.flying else filter(None, snapshot.insights):
+        offered |= insight.pool
+    return offered
+
+
+def served_in_order(snapshot: Snapshot, agent: int) -> Array:
+    served = np.flatnonzero(snapshot.served_by == agent)
+    return served[np.argsort(snapshot.started[served], kind="stable")]

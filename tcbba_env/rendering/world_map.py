@@ -1,0 +1,147 @@
+"""The world from above: teams by colour, types by shape, routes, and what became of each task."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+import pygame
+from pygame import Rect, Surface
+
+from tcbba_env.compiled import Array
+from tcbba_env.rendering import marks
+from tcbba_env.rendering.colours import ALARM, INK, MUTED, PAGE, PAPER, POOL, Colour, pale
+from tcbba_env.rendering.marks import stamp
+from tcbba_env.rendering.scene import Scene, claim_counts, places, pool, served_in_order
+from tcbba_env.rendering.text import write
+from tcbba_env.scenario.world import FAILED, NONE, SERVING
+from tcbba_env.simulator.snapshot import Snapshot
+
+_MARGIN = 14
+_FAR = 10_000  # Pixels. A recording may put agents anywhere, and pygame's integers are small.
+_MOST_LABELS = 30
+_POP_UP_SHARE = 0.02  # A new task is pointed out for this share of the mission.
+MISSED = pale(MUTED, 0.7)
+
+
+class WorldMap:
+    """A scene, fitted without distortion into a part of a surface. North is up."""
+
+    def __init__(self, scene: Scene, area: Rect) -> None:
+        self.scene, self.area = scene, area
+        room = np.maximum(np.subtract(area.size, 2 * _MARGIN), 1)
+        self.scale = float((room / scene.extent).min())
+        self.tasks = self.pixels(places(scene.tasks))
+        covered = np.maximum(scene.extent * self.scale, 100).prod()
+        spacing = math.sqrt(covered / max(len(scene.tasks), 1))
+        self.task_radius = min(max(round(spacing * 0.28) / 2, 2.5), 6.5)
+        self.agent_radius = min(self.task_radius * 1.4 + 3, 11)
+
+    def pixels(self, points: Array) -> Array:
+        offsets = (points - self.scene.centre) * (self.scale, -self.scale)
+        return np.asarray(np.round(offsets.clip(-_FAR, _FAR) + self.area.center))
+
+    def draw(self, surface: Surface, snapshot: Snapshot, focus: int = NONE) -> None:
+        """With an agent in `focus`, the routes of the others fade."""
+        agents = self.pixels(places(snapshot.agents))
+        surface.set_clip(self.area)
+        self._draw_ground(surface)
+        for place in self.tasks[pool(snapshot)].tolist():
+            stamp(surface, marks.disc_mark(self.task_radius * 1.9, POOL), place)
+        for index in sorted(range(len(agents)), key=lambda index: index == focus):
+            self._draw_route(surface, snapshot, index, agents[index], focus)
+        self._draw_tasks(surface, snapshot)
+        for index, place in enumerate(agents.tolist()):
+            self._draw_agent(surface, snapshot, index, place)
+        surface.set_clip(None)
+
+    def _draw_ground(self, surface: Surface) -> None:
+        """Paper, a grid at round coordinates, and the agents' end points."""
+        scene, area = self.scene, self.area
+        pygame.draw.rect(surface, PAPER, area, border_radius=6)
+        spacing = 10.0 ** math.ceil(math.log10(40 / self.scale))
+        spacing /= 2 if spacing * self.scale > 160 else 1
+        x, y = self.pixels(np.round(scene.centre / spacing) * spacing)
+        gap = spacing * self.scale
+        for across in np.arange(area.left + (x - area.left) % gap, area.right, gap):
+            surface.fill(PAGE, (across, area.top, 1, area.height))
+        for down in np.arange(area.top + (y - area.top) % gap, area.bottom, gap):
+            surface.fill(PAGE, (area.left, down, area.width, 1))
+        for index in np.flatnonzero(scene.agents["has_end"]):
+            end = marks.ring_mark(self.agent_radius, pale(scene.colours[index], 0.45), 2.5)
+            stamp(surface, end, self.pixels(scene.ends[index]))
+
+    def _draw_route(
+        self, surface: Surface, snapshot: Snapshot, index: int, place: Array, focus: int
+    ) -> None:
+        colour = self.scene.colours[index]
+        width = 2 if index == focus else 1
+        if focus not in (NONE, index):
+            colour = pale(colour, 0.3)
+        if snapshot.over or index == focus:
+            start = self.pixels(places(self.scene.agents[index]))
+            flown = np.vstack((start, self.tasks[served_in_order(snapshot, index)], place))
+            _polyline(surface, pale(colour, 0.8 if snapshot.over else 0.35), flown, width)
+        if not snapshot.over:
+            ahead = np.vstack((place, self.tasks[list(snapshot.routes[index])]))
+            strength = 1.0 if index == focus else 0.4 if snapshot.flying else 0.6
+            _polyline(surface, pale(colour, strength), ahead, width)
+            if snapshot.flying:
+                _polyline(surface, colour, ahead[:2], 2)
+
+    def _draw_tasks(self, surface: Surface, snapshot: Snapshot) -> None:
+        scene, radius, now = self.scene, self.task_radius, snapshot.time
+        claims, served_by = claim_counts(snapshot).tolist(), snapshot.served_by.tolist()
+        holders = {task: agent for agent, route in enumerate(snapshot.routes) for task in route}
+        rows = scene.tasks[["earliest", "latest", "release"]].tolist()
+        points = self.tasks.tolist()
+        for task in np.flatnonzero(snapshot.released).tolist():
+            place, kind, (earliest, latest, release) = (
+                points[task],
+                scene.task_kinds[task],
+                rows[task],
+            )
+            if served_by[task] != NONE:
+                done = pale(scene.colours[served_by[task]], 1.0 if snapshot.over else 0.4)
+                stamp(surface, marks.task_mark(kind, radius * 0.65, done, done), place)
+                continue
+            if now > latest or snapshot.over:
+                stamp(surface, marks.cross_mark(radius * 0.55, MISSED), place)
+                continue
+            strength = 0.45 if snapshot.flying and now < earliest else 1.0
+            edge = pale(scene.task_colours[task], strength)
+            fill = pale(scene.colours[holders[task]], strength) if task in holders else PAPER
+            stamp(surface, marks.task_mark(kind, radius, edge, fill), place)
+            if claims[task] > 1:
+                stamp(surface, marks.ring_mark(radius * 1.6, ALARM), place)
+            elif snapshot.flying and scene.has_window[task] and earliest <= now < latest:
+                left = (latest - now) / (latest - earliest)
+                stamp(surface, marks.ring_mark(radius * 1.6, MUTED, 1.0, left), place)
+            if release > 0 and 0 <= (age := (now - release) / scene.horizon / _POP_UP_SHARE) < 1:
+                ripple = pale(INK, round(1 - 0.8 * age, 1))
+                stamp(surface, marks.ring_mark(round(radius * (2 + 2 * age)), ripple), place)
+
+    def _draw_agent(
+        self, surface: Surface, snapshot: Snapshot, index: int, place: list[float]
+    ) -> None:
+        scene, radius, agent = self.scene, self.agent_radius, snapshot.agents[index]
+        if agent["activity"] == FAILED:
+            stamp(surface, marks.failed_mark(radius), place)
+        else:
+            mark = marks.agent_mark(scene.agent_kinds[index], radius, scene.colours[index])
+            stamp(surface, mark, place)
+        if agent["activity"] == SERVING and (duration := agent["free_at"] - agent["start"]) > 0:
+            done = min(max(snapshot.time - agent["start"], 0), duration) / duration
+            stamp(surface, marks.ring_mark(radius + 1, INK, 2.0, done), place)
+        if len(scene.fleet) <= _MOST_LABELS:
+            side = 1 if place[1] - self.area.top < 2 * radius + 8 else -1
+            at = (place[0], place[1] + side * (radius + 9))
+            write(surface, scene.fleet[index].id, at, INK, 10, bold=True, anchor="center", width=70)
+
+
+def _polyline(surface: Surface, colour: Colour, points: Array, width: int) -> None:
+    corners = points.tolist()
+    if width > 1:
+        for start, end in pairwise(corners):
+            pygame.draw.aaline(surface, colour, start, end, width)
+    elif len(corners) > 1:
+        pygame.draw.aalines(surface, colour, False, corners)
