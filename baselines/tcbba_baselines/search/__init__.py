@@ -1,0 +1,1 @@
+"""The `search` allocator: a large-neighbourhood search on the true objective."""

@@ -1,0 +1,87 @@
+"""The `search` allocator: its options, and the budget of each plan."""
+
+import math
+from dataclasses import dataclass
+from functools import cache
+from numbers import Integral, Real
+
+import numpy as np
+
+from tcbba_baselines.search.annealing import Annealer, new_annealer
+from tcbba_baselines.search.budget import Iterations, Seconds
+from tcbba_baselines.search.tournament import best_routes
+from tcbba_env import Agent, Planner, Scenario, Situation, Task
+from tcbba_env.errors import brief
+from tcbba_env.scenario.conversion import to_world
+
+MAX_ITERATIONS = 10**15
+ITERATIONS_PER_TASK = 60
+FEWEST_ITERATIONS = 6_000
+# An iteration takes time in proportion to a route's length, so the default limits their product.
+MOST_WORK = 5_000_000
+
+# A replan starts from a good plan, so it needs less heat and a smaller share of the budget.
+FIRST_HEAT, REPLAN_HEAT = 0.55, 0.4
+FAILURE_SHARE, POP_UP_SHARE = 1 / 4, 1 / 40
+
+
+@dataclass(frozen=True)
+class Search(Planner):
+    """Central large-neighbourhood search on the true objective: a strong reference.
+
+    Args:
+        iterations: The budget of the first plan, which is then the same for the same seed.
+            By default it grows with the number of tasks.
+        seconds: A budget on the wall clock instead.
+    """
+
+    iterations: int | None = None
+    seconds: float | None = None
+
+    def __post_init__(self) -> None:
+        iterations, seconds = self.iterations, self.seconds
+        if iterations is not None and seconds is not None:
+            raise ValueError("give iterations or seconds, not both")
+        if iterations is not None and not (
+            _is_number(iterations, Integral) and 1 <= iterations <= MAX_ITERATIONS
+        ):
+            raise ValueError(
+                f"iterations must be a whole number from 1 to 1e15, got {brief(iterations)}"
+            )
+        if seconds is not None and not (_is_number(seconds, Real) and 0 < seconds < math.inf):
+            raise ValueError(f"seconds must be a finite number above 0, got {brief(seconds)}")
+
+    def warm_up(self) -> None:
+        _load_kernels()
+
+    def plan(self, situation: Situation) -> list[list[int]]:
+        share = _share_of_budget(situation)
+        timed = None if self.seconds is None else Seconds(max(share * self.seconds, 1e-9))
+        annealer = new_annealer(situation.world, situation.routes, situation.random)
+        budget = timed or Iterations(math.ceil(share * (self.iterations or _default(annealer))))
+        heat = FIRST_HEAT if situation.time == 0 else REPLAN_HEAT
+        return best_routes(annealer, budget, heat, situation.random)
+
+
+def _is_number(given: object, kind: type) -> bool:
+    return isinstance(given, kind) and not isinstance(given, bool)
+
+
+def _share_of_budget(situation: Situation) -> float:
+    """A replan with no new task follows a failure, which is rarer and upsets more."""
+    if situation.time == 0:
+        return 1.0
+    world = situation.world
+    is_new = world.tasks["release"] > situation.time - world.rules.step_seconds
+    return POP_UP_SHARE if is_new.any() else FAILURE_SHARE
+
+
+def _default(annealer: Annealer) -> int:
+    wanted = max(ITERATIONS_PER_TASK * len(annealer.neighbours.live), FEWEST_ITERATIONS)
+    return min(wanted, MOST_WORK // int(annealer.plan.routes["length"].max(initial=1)))
+
+
+@cache
+def _load_kernels() -> None:
+    world = to_world(Scenario(agents=(Agent(id="a", x=0, y=0),), tasks=(Task(id="t", x=1, y=1),)))
+    Search(iterations=1).plan(Situation(0.0, world, [[]], np.random.default_rng(0)))

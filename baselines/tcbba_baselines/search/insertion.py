@@ -1,0 +1,69 @@
+"""Finds the place where a task pays most for the time that it takes."""
+
+from tcbba_baselines.search.draft import Status, chance
+from tcbba_baselines.search.routes import Plan, has_room, onward
+from tcbba_env.compiled import Array, Record, helper, inline
+from tcbba_env.scenario.world import NONE
+from tcbba_env.simulator.timing import reward, service_start, travel_time
+
+
+class Taste(Record):
+    """How places are judged."""
+
+    overhead: float  # Seconds added to the cost of every task. The more, the more value counts.
+    waiting: float  # The cost of a second of waiting.
+    overrun: float  # Seconds by which a route may be late until it is settled.
+    blink: float  # The chance that a place is overlooked.
+
+
+@helper
+def best_place(
+    plan: Plan, status: Status, taste: Taste, agents: Array, target: int
+) -> tuple[float, int, int]:
+    """The merit, the agent and the place that suit a task best. The agent is NONE if none does."""
+    merit, chosen_index, chosen_place = 0.0, NONE, NONE
+    for index in agents:
+        places = (1, plan.routes[index].length + 2)
+        merit, place = better_place(plan, status, taste, index, places, target, merit)
+        if place != NONE:
+            chosen_index, chosen_place = index, place
+    return merit, chosen_index, chosen_place
+
+
+@inline
+def better_place(
+    plan: Plan,
+    status: Status,
+    taste: Taste,
+    index: int,
+    places: tuple[int, int],
+    target: int,
+    merit: float,
+) -> tuple[float, int]:
+    """The best of a range of places and its merit, if that beats `merit`.
+
+    Merit is the gain in reward for each second that is used. What the delay costs later tasks is
+    estimated to first order, so that a place is judged without walking the route.
+    """
+    rules, agent, task = plan.rules, plan.agents[index], plan.tasks[target]
+    stops, overrun, chosen = plan.stops[index], taste.overrun, NONE
+    closes = plan.closes[index, target] + overrun
+    for place in range(places[0], places[1] if has_room(plan, index) else 0):
+        before, after = stops[place - 1], stops[place]
+        if before.leave > closes:
+            break
+        if max(before.leave + after.leg, task.earliest) + task.duration > after.latest + overrun:
+            continue  # It would not fit even without a detour.
+        arrival = before.leave + travel_time(rules, agent, before, task)
+        start = service_start(task, arrival)
+        next_arrival = start + task.duration + onward(rules, agent, task, after)
+        if start > closes or next_arrival > after.latest + overrun:
+            continue
+        used = next_arrival - before.leave - after.leg - (1 - taste.waiting) * (start - arrival)
+        cost = max(used, 0.0) + taste.overhead
+        if task.value > merit * cost and chance(status) >= taste.blink:
+            gain = reward(task, start) if task.discount else task.value
+            gain -= after.decay * max(next_arrival - after.start, 0.0)
+            if gain > merit * cost:
+                merit, chosen = gain / cost, place
+    return merit, chosen

@@ -1,0 +1,185 @@
+"""Routes with their timing. `retime` alone decides what is legal and what it pays."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from tcbba_env.compiled import Array, Record, helper, inline, kernel
+from tcbba_env.scenario.world import NONE, AgentRow, Rules, World
+from tcbba_env.simulator.timing import (
+    Place,
+    last_start,
+    reward,
+    service_start,
+    time_to_end,
+    travel_time,
+)
+
+
+class Stop(Record):
+    """A place in a route. Place 0 is the agent, and the place after the last task is its end."""
+
+    task: int
+    x: float
+    y: float
+    leg: float  # The flight time from the stop before.
+    start: float
+    leave: float
+    latest: float  # The last start that keeps the rest of the route legal.
+    reward: float
+    decay: float  # The reward that is lost, here and later, for each second of delay.
+
+
+class Route(Record):
+    """The totals of one agent's stops."""
+
+    length: int
+    reward: float
+    flight: float
+
+
+class Plan(NamedTuple):
+    """Routes for n agents through m tasks."""
+
+    rules: Rules
+    agents: Array  # AgentRow[n]
+    tasks: Array  # TaskRow[m]
+    closes: Array  # float64[n, m]: the last legal start, or -inf if the agent cannot serve it
+    stops: Array  # Stop[n, longest route + 2]
+    routes: Array  # Route[n]
+    owners: Array  # int[m]: the agent whose route holds the task, or NONE
+
+
+def new_plan(world: World) -> Plan:
+    """A plan in which nobody serves anything."""
+    agents, tasks = world.can_serve.shape
+    longest = int(min(world.agents["room"].max(), tasks))
+    plan = Plan(
+        world.rules,
+        world.agents,
+        world.tasks,
+        closes=np.where(world.can_serve, math.inf, -math.inf),
+        stops=Stop.zeros(agents, longest + 2),
+        routes=Route.zeros(agents),
+        owners=np.full(tasks, NONE),
+    )
+    _prepare(plan)
+    return plan
+
+
+@kernel
+def _prepare(plan: Plan) -> None:
+    rules = plan.rules
+    for index in range(len(plan.agents)):
+        agent, origin, closes = plan.agents[index], plan.stops[index, 0], plan.closes[index]
+        origin.task, origin.x, origin.y, origin.leave = NONE, agent.x, agent.y, agent.free_at
+        for target in range(len(closes)):
+            task = plan.tasks[target]
+            last = min(closes[target], last_start(rules, agent, task))
+            # With rounded distances, a detour can be quicker than the straight way.
+            way = 0.0 if rules.distance_scale else travel_time(rules, agent, agent, task)
+            in_reach = service_start(task, agent.free_at + way) <= last or target == agent.task
+            closes[target] = last if in_reach and agent.room > 0 else -math.inf
+
+
+@inline
+def has_room(plan: Plan, index: int) -> bool:
+    return bool(plan.routes[index].length < plan.agents[index].room)
+
+
+@inline
+def place_of(plan: Plan, target: int) -> int:
+    """Where a planned task is in its owner's route."""
+    stops, place = plan.stops[plan.owners[target]], 1
+    while stops[place].task != target:
+        place += 1
+    return place
+
+
+@inline
+def insert(plan: Plan, index: int, place: int, target: int) -> None:
+    """Put a task before `place`. Times are stale until `retime`."""
+    stops, route = plan.stops[index], plan.routes[index]
+    for later in range(route.length, place - 1, -1):
+        stops[later + 1].task = stops[later].task
+    stops[place].task, plan.owners[target] = target, index
+    route.length += 1
+
+
+@inline
+def remove(plan: Plan, index: int, place: int, count: int) -> None:
+    """Take out `count` tasks from `place` on. Times are stale until `retime`."""
+    stops, route = plan.stops[index], plan.routes[index]
+    for gone in range(place, place + count):
+        plan.owners[stops[gone].task] = NONE
+    route.length -= count
+    for later in range(place, route.length + 1):
+        stops[later].task = stops[later + count].task
+
+
+@helper
+def retime(plan: Plan, index: int, changed: int) -> int:
+    """Time a route from the place `changed` on. Returns the first late place, or NONE."""
+    rules, agent = plan.rules, plan.agents[index]
+    stops, route = plan.stops[index], plan.routes[index]
+    for place in range(changed, route.length + 1):
+        before, stop = stops[place - 1], stops[place]
+        task = plan.tasks[stop.task]
+        stop.x, stop.y, stop.leg = task.x, task.y, travel_time(rules, agent, before, task)
+        stop.start = service_start(task, before.leave + stop.leg)
+        if place == 1 and stop.task == agent.task:  # It flies on, and arrives as it would have.
+            stop.start = agent.start
+        stop.leave = stop.start + task.duration
+        stop.reward = reward(task, stop.start) if task.discount else task.value
+    end = stops[route.length + 1]
+    end.task, end.x, end.y, end.decay = NONE, agent.end_x, agent.end_y, 0.0
+    end.leg, end.latest = time_to_end(rules, agent, stops[route.length]), math.inf
+    late, earned, flight = NONE, 0.0, end.leg
+    for place in range(route.length, 0, -1):
+        stop, after = stops[place], stops[place + 1]
+        task, closes = plan.tasks[stop.task], plan.closes[index, stop.task]
+        stop.latest = min(closes, after.latest - after.leg - task.duration)
+        waits = after.start > stop.leave + after.leg
+        stop.decay = task.discount * stop.reward + (0.0 if waits else after.decay)
+        earned, flight = earned + stop.reward, flight + stop.leg
+        if stop.start > closes:
+            late = place
+    route.reward, route.flight = earned, flight
+    return late
+
+
+@helper
+def settle(plan: Plan, index: int, keep: int) -> None:
+    """Time a route, and drop tasks until it is legal. The task `keep` is the last to go."""
+    late = retime(plan, index, 1)
+    while late != NONE:
+        place = _poorest_cause(plan, index, late, keep)
+        remove(plan, index, place, 1)
+        late = retime(plan, index, place)
+
+
+@inline
+def _poorest_cause(plan: Plan, index: int, late: int, keep: int) -> int:
+    """Of the stops that make a run of stops late, the one that pays least for its time."""
+    stops, agent, length = plan.stops[index], plan.agents[index], plan.routes[index].length
+    last = late
+    while last < length and stops[last + 1].start > plan.closes[index, stops[last + 1].task]:
+        last += 1
+    poorest, lowest = late, math.inf
+    for place in range(last, 0, -1):
+        before, stop, after = stops[place - 1], stops[place], stops[place + 1]
+        saved = stop.leave + after.leg - before.leave - onward(plan.rules, agent, before, after)
+        if stop.task != keep and stop.reward < lowest * saved:
+            poorest, lowest = place, stop.reward / saved
+        if place <= late and stop.start > before.leave + stop.leg:
+            break  # It waits here, so earlier stops are not to blame.
+    return poorest
+
+
+@inline
+def onward(rules: Rules, agent: AgentRow, origin: Place, stop: Stop) -> float:
+    """The flight time to a stop, which may be the route's end."""
+    if stop.task == NONE:
+        return time_to_end(rules, agent, origin)
+    return travel_time(rules, agent, origin, stop)

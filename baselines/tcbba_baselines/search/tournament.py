@@ -1,0 +1,83 @@
+"""Spends a budget: on one annealing if it is small, and otherwise on a tournament of them.
+
+An annealing soon commits to which regions each agent visits, and more time seldom undoes that.
+So many short ones start from random plans, and in each round the best third are annealed again.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tcbba_baselines.search.annealing import Annealer, anneal, start_from
+from tcbba_baselines.search.budget import Budget
+from tcbba_env.compiled import Array
+from tcbba_env.scenario.world import NONE
+
+THINNING = 3
+MAX_ROUNDS = 6
+TRIAL_SHARE = 0.01  # Of the budget, to find out how many iterations it allows.
+# Python looks at the clock, and at Ctrl-C, after at most so many iterations.
+STRIDE = 1000
+
+
+class Entry(NamedTuple):
+    reward: float
+    flight: float
+    routes: Array
+
+
+def best_routes(
+    annealer: Annealer, budget: Budget, heat: float, random: np.random.Generator
+) -> list[list[int]]:
+    """The best plan found, which is never worse than the one that `annealer` starts with."""
+    agents, live = np.arange(len(annealer.best)), annealer.neighbours.live
+    if annealer.totals.best_reward <= 0:
+        return [[] for _ in agents]
+    _cool(annealer, budget, 0.0, until=TRIAL_SHARE)
+    rounds = _count_rounds(annealer, budget)
+    entries: list[Entry] = []
+    for round_ in range(rounds):
+        places = THINNING ** (rounds - 1 - round_)
+        leaders, entries = _ranked(entries)[:places], []
+        count = len(leaders) or places
+        for place in range(count):
+            if leaders:
+                start_from(annealer, leaders[place].routes, agents, live[:0])
+            elif place > 0:  # The first entry goes on from the plan that was given.
+                routes = np.full_like(annealer.best, NONE)
+                routes[:, 0] = random.choice(live, len(agents))
+                start_from(annealer, routes, agents, random.permutation(live))
+            _cool(annealer, budget, heat, until=(round_ + (place + 1) / count) / rounds)
+            totals = annealer.totals
+            entries.append(Entry(totals.best_reward, totals.best_flight, annealer.best.copy()))
+            if budget.spent() >= 1:
+                break
+    return [row[: row.argmin()].tolist() for row in entries[0].routes]
+
+
+def _count_rounds(annealer: Annealer, budget: Budget) -> int:
+    """As many as leave a first-round annealing time to settle, which grows with the plan."""
+    shortest = max(annealer.plan.routes["length"].sum() ** 2 / 5, 300)
+    return max(
+        rounds
+        for rounds in range(1, MAX_ROUNDS + 1)
+        if rounds == 1 or rounds * THINNING ** (rounds - 1) * shortest <= budget.iterations
+    )
+
+
+def _ranked(entries: list[Entry]) -> list[Entry]:
+    """Best first, and one entry for each reward, since equal rewards tend to be the same plan."""
+    shortest = {entry.reward: entry for entry in sorted(entries, key=lambda entry: -entry.flight)}
+    return [shortest[reward] for reward in sorted(shortest, reverse=True)]
+
+
+def _cool(annealer: Annealer, budget: Budget, heat: float, until: float) -> None:
+    """Anneal from `heat` down to nothing, until that share of the budget is spent."""
+    span = left = until - budget.spent()
+    while left > 0:
+        iterations = budget.iterations
+        count = min(max(round(left * iterations), 1), STRIDE)
+        after = max(left - count / iterations, 0.0)
+        anneal(annealer, count, heat * left / span, heat * after / span)
+        budget.done += count
+        left = until - budget.spent()
