@@ -19,13 +19,20 @@ import numba
 import numpy as np
 import platformdirs
 from numba.core import event
-from numba.extending import register_jitable
+from numba.core.typing.templates import infer_global
 from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+# Without its own `forceinline`, a function inherits its caller's, and one kernel swallows all.
+_OPTIONS: dict[str, Any] = {
+    "_nrt": False,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "forceinline": False,
+}
+_HELPERS: list[Any] = []  # Numba itself holds them only weakly.
 
 
 def kernel(function: Function) -> Function:
@@ -37,14 +44,17 @@ def kernel(function: Function) -> Function:
             return cast(Function, numba.njit(nogil=True, **_OPTIONS)(function))
 
 
-def helper(function: Function) -> Function:
+def helper(function: Function, inlined: bool = False) -> Function:
     """Compile a function into the kernels that call it. From Python it runs as plain Python."""
-    return register_jitable(**_OPTIONS)(function)
+    options = _OPTIONS | {"forceinline": inlined, "no_cpython_wrapper": True}
+    _HELPERS.append(numba.njit(**options)(function))
+    infer_global(function, numba.types.Dispatcher(_HELPERS[-1]))
+    return function
 
 
 def inline(function: Function) -> Function:
     """A small `helper` for hot loops, which is always inlined."""
-    return register_jitable(forceinline=True, **_OPTIONS)(function)
+    return helper(function, inlined=True)
 
 
 class Record:
@@ -90,6 +100,14 @@ def copy(target: Array, source: Array) -> None:
     """`target[:len(source)] = source`, which numba only offers with an allocation."""
     for index in range(len(source)):
         target[index] = source[index]
+
+
+@inline
+def fill(array: Array, value: float) -> None:
+    """`array.fill(value)` for a contiguous array, in one flat loop."""
+    flat = array.reshape(array.size)
+    for index in range(len(flat)):
+        flat[index] = value
 
 
 @inline

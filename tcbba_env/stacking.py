@@ -6,7 +6,10 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 from numba import types
+from numba.core import cgutils
 from numba.extending import lower_builtin, type_callable
+
+from tcbba_env.references import Reference
 
 State = TypeVar("State")
 
@@ -33,28 +36,29 @@ def member(stacked: State, index: int) -> State:
 
 
 def _member_type(stacked: Any) -> Any:
-    if isinstance(stacked, types.BaseTuple):
-        parts = [_member_type(part) for part in cast(Any, stacked)]
-        return types.BaseTuple.from_types(parts, cast(Any, stacked).instance_class)
+    if isinstance(stacked, Reference):
+        return Reference(_member_type(stacked.target))
+    if hasattr(stacked, "fields"):
+        parts = [_member_type(part) for part in stacked]
+        return types.BaseTuple.from_types(parts, stacked.instance_class)
     return stacked.dtype if stacked.ndim == 1 else stacked.copy(ndim=stacked.ndim - 1)
 
 
-@type_callable(member)
-def _type_member(_context: Any) -> Any:
-    return lambda stacked, index: _member_type(stacked)
-
-
-@lower_builtin(member, types.BaseTuple, types.Integer)  # type: ignore[untyped-decorator]
 def _lower_member(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     def take(kind: Any, value: Any) -> Any:
-        result = _member_type(kind)
-        if isinstance(kind, types.BaseTuple):
-            parts = [
-                take(part, builder.extract_value(value, i))
-                for i, part in enumerate(cast(Any, kind))
-            ]
-            return context.make_tuple(builder, result, parts)
-        getitem = context.get_function(operator.getitem, result(kind, signature.args[1]))
+        if isinstance(kind, Reference):
+            return cgutils.alloca_once_value(builder, take(kind.target, builder.load(value)))
+        if hasattr(kind, "fields"):
+            parts = [take(part, builder.extract_value(value, i)) for i, part in enumerate(kind)]
+            return context.make_tuple(builder, _member_type(kind), parts)
+        getitem = context.get_function(
+            operator.getitem, _member_type(kind)(kind, signature.args[1])
+        )
         return getitem(builder, (value, arguments[1]))
 
     return take(signature.args[0], arguments[0])
+
+
+type_callable(member)(lambda _context: lambda stacked, index: _member_type(stacked))
+lower_builtin(member, Reference, types.Integer)(_lower_member)
+lower_builtin(member, types.BaseTuple, types.Integer)(_lower_member)

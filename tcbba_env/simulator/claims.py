@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tcbba_env.compiled import Array, Record, helper, inline
+from tcbba_env.references import by_reference
 from tcbba_env.scenario.world import FLYING, NONE
 from tcbba_env.simulator.flight import set_off
 from tcbba_env.simulator.mail import clear_slot, send, send_for_team, slot
@@ -28,6 +29,7 @@ class Desk(Record):
     last_round: int  # The step at which the last claim that is under way arrives.
 
 
+@by_reference
 class Dispatch(NamedTuple):
     """A simulation in which free agents pick from `choices` tasks."""
 

@@ -2,7 +2,7 @@
 
 import math
 
-from tcbba_env.compiled import helper, inline, kernel
+from tcbba_env.compiled import fill, helper, inline, kernel
 from tcbba_env.scenario.world import FAILED
 from tcbba_env.simulator.flight import fly, halt, locate, stand_by
 from tcbba_env.simulator.links import update_links
@@ -51,7 +51,7 @@ def launch(simulation: Simulation, converged: bool) -> None:
     clock = simulation.clock
     clock.flying, clock.launch_time, clock.launch_step = True, clock.now, clock.step
     simulation.tally.converged = converged
-    simulation.mail.sizes.fill(0)
+    fill(simulation.mail.sizes, 0)
     for index, agent in enumerate(simulation.fleet.agents):
         if agent.activity != FAILED:
             stand_by(simulation, index, clock.now)

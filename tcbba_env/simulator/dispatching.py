@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from tcbba_env.compiled import helper, inline, kernel
+from tcbba_env.compiled import fill, helper, inline, kernel
 from tcbba_env.scenario.world import IDLE, NONE, World
 from tcbba_env.simulator.claims import (
     TASK,
@@ -50,7 +50,7 @@ def clear_desk(dispatch: Dispatch) -> None:
     desk = dispatch.desk
     desk.turn = desk.next_round = NONE
     desk.offered = desk.asked = desk.last_round = 0
-    dispatch.claims.fill(0)
+    fill(dispatch.claims, 0)
     dispatch.claims[:, TASK] = NONE
     dispatch.has_news.fill(False)
     dispatch.wake_at.fill(0)

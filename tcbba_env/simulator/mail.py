@@ -1,6 +1,6 @@
 """Carries messages over the links, with loss and delay. It never looks inside them."""
 
-from tcbba_env.compiled import Array, copy, helper, inline, scramble, uniform
+from tcbba_env.compiled import Array, copy, fill, helper, inline, scramble, uniform
 from tcbba_env.scenario.world import FAILED
 from tcbba_env.simulator.state import DELIVERED, LOST, SILENT, Simulation
 
@@ -13,8 +13,8 @@ def slot(simulation: Simulation) -> int:
 
 @inline
 def clear_slot(simulation: Simulation) -> None:
-    simulation.mail.sizes[slot(simulation)].fill(0)
-    simulation.mail.traffic.fill(SILENT)
+    fill(simulation.mail.sizes[slot(simulation)], 0)
+    fill(simulation.mail.traffic, SILENT)
 
 
 @helper
@@ -43,6 +43,15 @@ def send_for_team(simulation: Simulation, team: int, message: Array) -> None:
                 fate = _transmit(simulation, sender, other_team, len(message))
             mail.traffic[receiver, sender] = fate
             mail.sizes[place, receiver, sender] = len(message) if fate == DELIVERED else 0
+
+
+@helper
+def recall(simulation: Simulation, sender: int) -> None:
+    """Drop a sender's messages that are still under way."""
+    sizes = simulation.mail.sizes
+    for place in range(len(sizes)):
+        for receiver in range(sizes.shape[1]):
+            sizes[place, receiver, sender] = 0
 
 
 @inline

@@ -4,7 +4,7 @@ from tcbba_env.compiled import Array, helper, inline, kernel
 from tcbba_env.scenario.world import FAILED, NONE
 from tcbba_env.simulator.clock import first_step_from, launch, pass_time, time_of_step
 from tcbba_env.simulator.flight import follow_route
-from tcbba_env.simulator.mail import clear_slot, send, send_for_team
+from tcbba_env.simulator.mail import clear_slot, recall, send, send_for_team
 from tcbba_env.simulator.state import BUSY, FLEET, LAUNCH, TEAM, Actions, Simulation
 
 # Planning also ends, unconverged, after this many steps in which nobody sent anything.
@@ -94,10 +94,10 @@ def _find_agreement(simulation: Simulation, actions: Actions) -> bool:
     for index in range(len(agreed)):
         if agreed[index] != BUSY:
             any_agreed = True
-            simulation.mail.sizes[:, :, index] = 0
+            recall(simulation, index)
         team = int(agents[index].team)
         if agreed[index] == FLEET and simulation.links.speakers[team] == index:
-            simulation.mail.sizes[:, :, len(agents) + team] = 0
+            recall(simulation, len(agents) + team)
     return any_agreed
 
 

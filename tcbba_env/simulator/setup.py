@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tcbba_env.compiled import copy, kernel
+from tcbba_env.compiled import copy, fill, kernel
 from tcbba_env.errors import InputError, brief
 from tcbba_env.scenario.world import NONE, AgentRow, TaskRow, World
 from tcbba_env.simulator.clock import pass_time
@@ -100,11 +100,11 @@ def restart(simulation: Simulation, seed: int) -> None:
     for service in fleet.services:
         service.agent, service.start = NONE, 0.0
     fleet.routes[:, 0] = NONE
-    fleet.visited.fill(0)
+    fill(fleet.visited, 0)
     simulation.released.tasks.view(np.float64).fill(0)
     simulation.released.mask.fill(0)
-    simulation.released.can_serve.fill(0)
-    simulation.mail.sizes.fill(0)
-    simulation.mail.traffic.fill(0)
+    fill(simulation.released.can_serve, 0)
+    fill(simulation.mail.sizes, 0)
+    fill(simulation.mail.traffic, 0)
     simulation.agreed.fill(0)
     pass_time(simulation, 0.0)

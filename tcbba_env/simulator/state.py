@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from tcbba_env.compiled import Array, Record
+from tcbba_env.references import by_reference
 from tcbba_env.scenario.world import World
 
 # What an agent knows first-hand about a task.
@@ -58,6 +59,7 @@ class Service(Record):
     order: int
 
 
+@by_reference
 class Fleet(NamedTuple):
     agents: Array  # AgentRow[n], each at the start of its leg
     present: Array  # AgentRow[n], each where it is now
@@ -67,6 +69,7 @@ class Fleet(NamedTuple):
     services: Array  # Service[m]
 
 
+@by_reference
 class Released(NamedTuple):
     """All that agents may see of the tasks. Rows of future tasks are zero."""
 
@@ -88,6 +91,7 @@ class Radio(Record):
     stale: bool  # Links must be worked out again.
 
 
+@by_reference
 class Links(NamedTuple):
     wired: Array  # bool[n, n], before range and failures
     teams_wired: Array  # bool[T, T]
@@ -97,6 +101,7 @@ class Links(NamedTuple):
     parts: Array  # int64[2, n]: the lowest index in an agent's part of its team, and of the fleet
 
 
+@by_reference
 class Mail(NamedTuple):
     """Messages under way, in a ring of delay + 1 steps. Senders are n agents, then T teams."""
 
@@ -105,6 +110,7 @@ class Mail(NamedTuple):
     traffic: Array  # int8[n, n + T]: the fate of the last step's messages
 
 
+@by_reference
 class Actions(NamedTuple):
     """What the agents say in one step, or what one of them says."""
 
@@ -121,6 +127,7 @@ class Header(Record):
     digest: int
 
 
+@by_reference
 class Simulation(NamedTuple):
     world: World
     clock: Clock

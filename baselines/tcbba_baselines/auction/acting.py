@@ -2,10 +2,11 @@
 
 import math
 
-from tcbba_baselines.auction.planning import plan
+from tcbba_baselines.auction.planning import answer, take_in
 from tcbba_baselines.auction.replanning import replan
 from tcbba_baselines.auction.state import IN_FLIGHT, Agent, Inbox, View
 from tcbba_env.compiled import kernel
+from tcbba_env.references import reference
 from tcbba_env.scenario.world import FAILED
 from tcbba_env.simulator.mail import slot
 from tcbba_env.simulator.rounds import fly_quietly, step
@@ -24,7 +25,8 @@ def act(agent: Agent, view: View, action: Actions) -> bool:
     if view.flying:
         replan(agent, view, action)
     else:
-        plan(agent, view, action)
+        agent.mind.stage = take_in(agent, view, action)
+        answer(agent, view, action)
     return agent.mind.stage != IN_FLIGHT or agent.mind.talks
 
 
@@ -53,7 +55,7 @@ def play(simulation: Simulation, agents: Agent, actions: Actions, steps: int) ->
                 Inbox(messages[:count], sizes[index][:count]),
                 Inbox(messages[count:], sizes[index][count:]),
             )
-            active |= act(member(agents, index), view, member(actions, index))
+            active |= act(member(agents, index), reference(view), member(actions, index))
         step(simulation, actions)
         if clock.flying and not active and not clock.over:
             fly_quietly(simulation, math.inf)

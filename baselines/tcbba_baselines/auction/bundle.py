@@ -14,6 +14,7 @@ from tcbba_baselines.auction.estimates import COLUMNS, best_insertion, bound_gai
 from tcbba_baselines.auction.offers import Offer, call_bid_function, describe_offer
 from tcbba_baselines.auction.path import Path, PathState, Stop, insert, marginal_gain, time_path
 from tcbba_env.compiled import Array, Record, helper, inline
+from tcbba_env.references import by_reference
 from tcbba_env.scenario.world import NONE, AgentRow, Rules, TaskRow
 from tcbba_env.stacking import repeat
 
@@ -43,6 +44,7 @@ class BidderState(Record):
     bid_data: int
 
 
+@by_reference
 class Bidder(NamedTuple):
     """Candidates are the tasks that the agent may bid on, in the order of their indices."""
 

@@ -51,11 +51,12 @@ def best_insertion(path: Path, columns: Array, candidate: int) -> tuple[int, int
     best, best_after = NO_BID, 0
     # Late places delay few tasks. They are quick to try, and often rule the others out.
     for after in range(path.state.length, -1, -1):
-        if _has_room(path, after, task.duration):
-            if to_bid(_bound(columns, candidate, _gap(path, after))) >= max(best, 1):
-                gain = to_bid(marginal_gain(path, task, after))
-                if gain >= best:
-                    best, best_after = gain, after
+        if not _has_room(path, after, task.duration):
+            continue
+        if to_bid(_bound(columns, candidate, _gap(path, after))) >= max(best, 1):
+            gain = to_bid(marginal_gain(path, task, after))
+            if gain >= best:
+                best, best_after = gain, after
     return best, best_after
 
 

@@ -16,6 +16,7 @@ import numpy as np
 from tcbba_baselines.auction.bids import DONE
 from tcbba_baselines.auction.consensus import Beliefs, forget
 from tcbba_env.compiled import Array, Record, copy, helper, inline, scramble
+from tcbba_env.references import by_reference
 from tcbba_env.scenario.world import NONE
 
 
@@ -30,6 +31,7 @@ class Seat(Record):
     patience: int  # Rounds of silence after which a party counts as lost, or 0 for never.
 
 
+@by_reference
 class Ledger(NamedTuple):
     """What one party knows of one auction: within the team, or between teams."""
 
@@ -125,6 +127,6 @@ def digest(seat: Seat, message: Array) -> int:
 def _forget_silent_parties(ledger: Ledger) -> None:
     own = ledger.beliefs
     for task, winner in enumerate(own.winners):
-        if winner != NONE and ledger.silence[winner] > ledger.seat.patience:
-            if own.bids[task] != DONE:
-                forget(own, task)
+        is_silent = winner != NONE and ledger.silence[winner] > ledger.seat.patience
+        if is_silent and own.bids[task] != DONE:
+            forget(own, task)

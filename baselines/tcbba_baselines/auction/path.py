@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from tcbba_env.compiled import Array, Record, helper, inline
+from tcbba_env.references import by_reference
 from tcbba_env.scenario.world import AgentRow, Rules, TaskRow
 from tcbba_env.simulator.timing import TOLERANCE, last_start, reward, service_start, travel_time
 
@@ -29,6 +30,7 @@ class PathState(Record):
     pinned: bool  # The MATLAB rule: planned start times never move.
 
 
+@by_reference
 class Path(NamedTuple):
     state: PathState
     rules: Rules

@@ -32,18 +32,12 @@ from tcbba_baselines.auction.teams import (
     release_dropped_tasks,
     resolve_team_conflicts,
 )
-from tcbba_env.compiled import copy, inline
+from tcbba_env.compiled import copy, helper
 from tcbba_env.simulator.state import BUSY, FLEET, LAUNCH, TEAM, Actions
 
 
-@inline
-def plan(agent: Agent, view: View, action: Actions) -> None:
-    agent.mind.stage = _take_in(agent, view, action)
-    _answer(agent, view, action)
-
-
-@inline
-def _take_in(agent: Agent, view: View, action: Actions) -> int:
+@helper
+def take_in(agent: Agent, view: View, action: Actions) -> int:
     """Act on the inbox or on the signal of agreement, and return the next stage."""
     mind, variant, agreed = agent.mind, agent.variant, view.agreed != BUSY
     if mind.stage == STARTING:
@@ -85,8 +79,8 @@ def _take_in(agent: Agent, view: View, action: Actions) -> int:
     return mind.stage
 
 
-@inline
-def _answer(agent: Agent, view: View, action: Actions) -> None:
+@helper
+def answer(agent: Agent, view: View, action: Actions) -> None:
     """Say what the stage calls for.
 
     Rebuilding a second time never changes a bundle. So a group whose members hold equal beliefs

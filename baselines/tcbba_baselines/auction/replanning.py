@@ -33,7 +33,7 @@ NOTICE_ROUNDS = 3
 ANCHOR_ROUNDS = 10
 
 
-@inline
+@helper
 def replan(agent: Agent, view: View, action: Actions) -> None:
     if agent.mind.stage != IN_FLIGHT:
         _take_off(agent, view)
@@ -177,7 +177,7 @@ def _can_fly(agent: Agent, view: View, route: Array) -> bool:
 
 @inline
 def _leave_to_owner(agent: Agent, view: View, task: int) -> None:
-    """As in stage 1, another team's task is not on offer until that team is heard not to hold it."""
+    """As in stage 1, another team's task is on offer only once that team is heard to pass."""
     note, teams, owner = agent.notes[task], agent.sharing.ledger, int(view.tasks[task].team)
     is_foreign = not (note.own or note.pool or owner == teams.seat.index or is_orphan(agent, owner))
     if agent.variant.sharing and is_foreign and teams.beliefs.winners[task] == NONE:

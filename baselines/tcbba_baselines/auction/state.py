@@ -5,6 +5,7 @@ from typing import NamedTuple
 from tcbba_baselines.auction.bundle import Bidder
 from tcbba_baselines.auction.messages import Ledger
 from tcbba_env.compiled import Array, Record
+from tcbba_env.references import by_reference
 from tcbba_env.scenario.world import AgentRow
 
 STARTING, BIDDING, WAITING, SHARING, EXCHANGING, LISTENING, AGREED, IN_FLIGHT = range(8)
@@ -50,6 +51,7 @@ class Note(Record):
     price: int  # What the task cost at the last rebuild in flight.
 
 
+@by_reference
 class Sharing(NamedTuple):
     """What only TCBBA needs."""
 
@@ -60,6 +62,7 @@ class Sharing(NamedTuple):
     pools: Array  # int64[MOST_PASSES]: a hash of each pool so far
 
 
+@by_reference
 class Agent(NamedTuple):
     variant: Variant
     mind: Mind
@@ -75,6 +78,7 @@ class Inbox(NamedTuple):
     sizes: Array  # int64[senders], 0 where nothing came
 
 
+@by_reference
 class View(NamedTuple):
     """An observation of `mission_v0`, and nothing else."""
 

@@ -1,0 +1,78 @@
+"""Lets kernels pass a large named tuple as one pointer.
+
+Numba passes a tuple by value, about eight words for each array in it. For the state of a simulation
+or an agent that makes hundreds of arguments in every call, and doubles the time to compile.
+A marked tuple reads the same in a kernel, but can be neither unpacked nor returned.
+"""
+
+import hashlib
+from typing import Any, TypeVar
+
+from numba import types
+from numba.core import cgutils
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import (
+    NativeValue,
+    infer_getattr,
+    intrinsic,
+    lower_getattr_generic,
+    models,
+    register_model,
+    typeof_impl,
+    unbox,
+)
+
+Class = TypeVar("Class", bound=type)
+
+
+class Reference(types.Type):
+    def __init__(self, target: Any) -> None:
+        self.target = target
+        digest = hashlib.sha256(f"{target}{target.fields}".encode()).hexdigest()[:8]
+        super().__init__(f"{target.instance_class.__name__}_{digest}")
+
+    @property
+    def key(self) -> Any:
+        return self.target
+
+
+def by_reference(named_tuple: Class) -> Class:
+    """Marks a class. In a kernel, wrap a new instance of it in `reference`."""
+    as_tuple = typeof_impl.dispatch(tuple)
+    typeof_impl.register(named_tuple)(lambda value, context: Reference(as_tuple(value, context)))
+    return named_tuple
+
+
+def _reference(_typing: Any, value: Any) -> Any:
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return cgutils.alloca_once_value(builder, arguments[0])
+
+    return Reference(value)(value), generate
+
+
+def _pointer_model(manager: Any, kind: Reference) -> Any:
+    return models.PrimitiveModel(manager, kind, manager[kind.target].get_value_type().as_pointer())
+
+
+def _unbox(kind: Reference, value: Any, unboxer: Any) -> Any:
+    native = unboxer.unbox(kind.target, value)
+    pointer = cgutils.alloca_once_value(unboxer.builder, native.value)
+    return NativeValue(pointer, native.is_error, native.cleanup)
+
+
+class _Fields(AttributeTemplate):
+    key = Reference
+
+    def generic_resolve(self, kind: Reference, name: str) -> Any:
+        return dict(zip(kind.target.fields, kind.target, strict=True)).get(name)
+
+
+def _load_field(_context: Any, builder: Any, kind: Reference, pointer: Any, name: str) -> Any:
+    return builder.load(cgutils.gep_inbounds(builder, pointer, 0, kind.target.fields.index(name)))
+
+
+reference: Any = intrinsic(_reference)
+register_model(Reference)(_pointer_model)
+unbox(Reference)(_unbox)
+infer_getattr(_Fields)
+lower_getattr_generic(Reference)(_load_field)
