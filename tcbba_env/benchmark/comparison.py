@@ -1,0 +1,62 @@
+"""`compare`, the way in from Python."""
+
+import math
+import os
+import tempfile
+from collections.abc import Iterable
+from numbers import Integral, Real
+from pathlib import Path
+
+from tcbba_env.allocators.kinds import Allocator
+from tcbba_env.benchmark.entries import OneOrMore
+from tcbba_env.benchmark.experiment import Options
+from tcbba_env.benchmark.results import Comparison
+from tcbba_env.benchmark.sweep import DEFAULT_OPTIONS, Sweep
+from tcbba_env.errors import InputError, brief
+from tcbba_env.scenario.loading import ScenarioLike
+
+
+def compare(
+    scenarios: OneOrMore[ScenarioLike],
+    allocators: OneOrMore[str | Allocator],
+    *,
+    seeds: int | Iterable[int],
+    out: str | os.PathLike[str] | None = None,
+    reference: str | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    time_limit: float = DEFAULT_OPTIONS.time_limit,
+    agents: int | None = None,
+    max_rounds: int = DEFAULT_OPTIONS.max_rounds,
+) -> Comparison:
+    """Compare allocators on the same worlds and the same random events.
+
+    Args:
+        scenarios: Names, paths, `Scenario`s or generators. A dict gives them labels.
+        allocators: Names as on the command line, or `Allocator`s. A dict gives them labels.
+        seeds: A count, which starts at seed 0, or the seeds themselves.
+        out: The folder for rows, tables, plots and report. The same call resumes or extends it.
+        reference: The label to compare against: by default `tcbba-v2`, or else the first.
+        jobs: How many worker processes to use: by default one for each core.
+        scheduler: The address of a Dask scheduler, whose workers then do the runs.
+        time_limit: A run that takes more seconds than this has failed.
+        agents: The size of the fleet, for files that have none.
+        max_rounds: Planning ends, unconverged, after this many rounds.
+    """
+    if not (isinstance(time_limit, Real) and 0 < time_limit < math.inf):
+        raise InputError(f"time_limit: must be a positive number, got {brief(time_limit)}")
+    if not (isinstance(max_rounds, Integral) and 0 <= max_rounds < 2**31):
+        raise InputError(f"max_rounds: must be from 0 to 2**31 - 1, got {brief(max_rounds)}")
+    if not (agents is None or isinstance(agents, Integral)):
+        raise InputError(f"agents: must be a whole number, got {brief(agents)}")
+    options = Options(max_rounds=max_rounds, time_limit=time_limit, agents=agents)
+    sweep = Sweep(scenarios, allocators, seeds, reference, jobs, scheduler, options)
+    if out is None:
+        with tempfile.TemporaryDirectory() as scratch, sweep.flown(Path(scratch)) as (result, _):
+            return result
+    with sweep.flown(Path(out)) as (result, experiment):
+        # Not before now, because workers import this package and need no matplotlib.
+        from tcbba_env.benchmark.report import write_report
+
+        write_report(result, experiment, Path(out))
+    return result

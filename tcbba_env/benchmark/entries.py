@@ -1,0 +1,150 @@
+"""Checks and labels the scenarios and allocators of a sweep, and packs them for the workers."""
+
+import os
+import sys
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from contextlib import ExitStack
+from dataclasses import dataclass
+from importlib.machinery import PathFinder
+from pathlib import Path
+from types import ModuleType
+from typing import Any, TypeAlias, TypeVar
+
+import cloudpickle
+
+from tcbba_env.allocators.kinds import Allocator
+from tcbba_env.allocators.registry import _split, installed, load_allocator
+from tcbba_env.benchmark.fingerprints import file_digest, fingerprint, own_modules
+from tcbba_env.benchmark.jobs import draw_world
+from tcbba_env.errors import InputError, brief
+from tcbba_env.scenario.families import Family
+from tcbba_env.scenario.loading import ScenarioLike, resolve
+from tcbba_env.scenario.model import Scenario
+
+MOST_SCENARIOS = 1_000
+MOST_ALLOCATORS = 100
+LABEL_LENGTH = 500
+
+Item = TypeVar("Item")
+OneOrMore: TypeAlias = Item | Iterable[Item] | Mapping[str, Item]
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A scenario or an allocator. Workers get `packed`, so they need none of the user's files."""
+
+    fingerprint: str
+    packed: bytes
+    fixed: bool = False  # A scenario that is the same world on every seed.
+    hears: str = ""
+
+
+def scenario_entries(
+    given: OneOrMore[ScenarioLike], first_seed: int, agents: int | None, remote: bool
+) -> dict[str, Entry]:
+    """By label: the one given, else the scenario's own name, else its file's."""
+    labels, sources = _listed(given, "scenarios", MOST_SCENARIOS)
+    resolved = [resolve(source, agents) for source in sources]
+    if labels is None:
+        names = [_scenario_name(*pair) for pair in zip(sources, resolved, strict=True)]
+        shared = _repeated(names)
+        labels = [
+            os.fspath(source) if name in shared and isinstance(source, str | os.PathLike) else name
+            for source, name in zip(sources, names, strict=True)
+        ]
+    entries = {}
+    for label, source in zip(_checked(labels, "scenarios"), resolved, strict=True):
+        sample = source(0) if isinstance(source, Family) else source
+        digest = fingerprint(sample.model_dump_json() if isinstance(sample, Scenario) else sample)
+        packed = _pack(source, own_modules(source, getattr(source, "func", None)), remote, label)
+        draw_world(label, packed, first_seed)
+        entries[label] = Entry(digest, packed, fixed=isinstance(source, Scenario))
+    return entries
+
+
+def allocator_entries(given: OneOrMore[str | Allocator], remote: bool) -> dict[str, Entry]:
+    """By label: the one given, else the name as it was written, else the object's class."""
+    labels, sources = _listed(given, "allocators", MOST_ALLOCATORS)
+    labels = labels or [it if isinstance(it, str) else type(it).__name__ for it in sources]
+    return {
+        label: _allocator_entry(label, source, remote)
+        for label, source in zip(_checked(labels, "allocators"), sources, strict=True)
+    }
+
+
+def _allocator_entry(label: str, source: str | Allocator, remote: bool) -> Entry:
+    allocator = load_allocator(source)
+    hears = str(allocator.hears)
+    if not isinstance(source, str):
+        packed = _pack(allocator, own_modules(allocator, *vars(allocator).values()), remote, label)
+        return Entry(fingerprint(allocator), packed, hears=hears)
+
+    target, options = _split(source)
+    files = [file_digest(value) for value in options.values() if os.path.isfile(value)]
+    named = target.rpartition(":")[0]
+    modules = own_modules(allocator, sys.modules.get(Path(named.removesuffix(".py")).name))
+    package = installed()[target].dist if target in installed() else None
+    digest = fingerprint(source, files, modules, package and package.version)
+    if files or target not in installed():
+        try:
+            return Entry(digest, _pack(allocator, modules, remote, label), hears=hears)
+        except InputError:
+            pass  # Each worker then builds its own, and must see the files.
+    return Entry(digest, cloudpickle.dumps(source), hears=hears)
+
+
+def _pack(thing: object, modules: list[ModuleType], remote: bool, label: str) -> bytes:
+    """Pickle `thing`, together with the code of those `modules` that a worker cannot import."""
+    with ExitStack() as stack:
+        for module in modules:
+            if remote or PathFinder.find_spec(module.__name__.partition(".")[0]) is None:
+                cloudpickle.register_pickle_by_value(module)
+                stack.callback(cloudpickle.unregister_pickle_by_value, module)
+        try:
+            return bytes(cloudpickle.dumps(thing))
+        except Exception as error:
+            raise InputError(
+                f"{label!r} cannot be sent to a worker process: {error}; "
+                "an allocator can make such things in warm_up()"
+            ) from error
+
+
+def _listed(given: Any, place: str, most: int) -> tuple[list[str] | None, list[Any]]:
+    if isinstance(given, str | Scenario) or not isinstance(given, Iterable):
+        given = [given]
+    labels = list(given) if isinstance(given, Mapping) else None
+    sources = list(given.values() if isinstance(given, Mapping) else given)
+    if not sources:
+        raise InputError(f"{place}: give at least one")
+    if len(sources) > most:
+        raise InputError(f"{place}: {len(sources):,} is more than the limit of {most:,}")
+    return labels, sources
+
+
+def _scenario_name(source: Any, found: Any) -> str:
+    if name := getattr(found, "name", None):
+        return str(name)
+    if isinstance(source, str | os.PathLike):
+        return Path(source).stem
+    return str(getattr(getattr(found, "func", found), "__name__", "scenario")).strip("<>")
+
+
+def _repeated(labels: list[str]) -> list[str]:
+    return [label for label, count in Counter(labels).items() if count > 1]
+
+
+def _checked(labels: list[str], place: str) -> list[str]:
+    for label in labels:
+        if not (isinstance(label, str) and 0 < len(label) <= LABEL_LENGTH) or any(
+            not (letter.isprintable() or letter in "\xa0\u3000\u200c\u200d") for letter in label
+        ):
+            raise InputError(
+                f"{place}: a label must be 1 to {LABEL_LENGTH} printable characters, "
+                f"got {brief(label)}"
+            )
+    if repeated := _repeated(labels):
+        raise InputError(
+            f"{place}: {repeated[0]!r} is given twice; in Python, a dict gives each its own label"
+        )
+    return labels

@@ -1,0 +1,112 @@
+"""What a folder records about its experiment, and which changes only extend it."""
+
+import json
+import platform
+import shlex
+import sys
+from datetime import UTC, datetime
+from importlib.metadata import version
+from pathlib import Path
+from typing import Self
+
+from pydantic import BaseModel, ValidationError
+
+from tcbba_env.errors import InputError
+from tcbba_env.files import read_bytes
+
+FORMAT = 1
+FILE_BYTES = 32 * 2**20
+PACKAGES = ("tcbba-env", "numpy", "numba", "scipy", "pettingzoo", "gymnasium")
+
+
+class Invocation(BaseModel):
+    """One command that worked on the folder."""
+
+    command: str
+    time: str
+    platform: str
+    versions: dict[str, str]
+
+    @classmethod
+    def current(cls) -> Self:
+        program = Path(sys.argv[0])
+        ours = program.stem == "tcbba" or program.parts[-2:] == ("tcbba_env", "__main__.py")
+        command = shlex.join(["tcbba", *sys.argv[1:]] if ours else ["python", *sys.argv])
+        return cls(
+            command=command.encode(errors="replace").decode(),
+            time=datetime.now(UTC).isoformat(timespec="seconds"),
+            platform=platform.platform(),
+            versions={"python": platform.python_version()} | {it: version(it) for it in PACKAGES},
+        )
+
+
+class Options(BaseModel):
+    """The settings that can change a row."""
+
+    max_rounds: int
+    time_limit: float
+    agents: int | None
+
+
+class Experiment(BaseModel):
+    """The content of `experiment.json`."""
+
+    format: int = FORMAT
+    version: str  # Of tcbba-env.
+    options: Options
+    scenarios: dict[str, str]  # Label to fingerprint.
+    allocators: dict[str, str]
+    seeds: list[tuple[int, int]]  # Each from its first to before its end.
+    history: list[Invocation]
+
+    def differences(self, new: "Experiment") -> list[str]:
+        """Why rows of `new` must not stand beside ours."""
+        found = []
+        if new.version != self.version:
+            found.append(f"tcbba-env was {self.version} and is now {new.version}")
+        for (option, was), (_, now) in zip(self.options, new.options, strict=True):
+            if was != now:
+                found.append(f"{option} was {was} and is now {now}")
+        for label, digest in self.scenarios.items():
+            if label not in new.scenarios:
+                found.append(f"it has the scenario {label!r}")
+            elif new.scenarios[label] != digest:
+                found.append(f"the scenario {label!r} has changed")
+        for label, digest in self.allocators.items():
+            if new.allocators.get(label, digest) != digest:
+                found.append(f"the code, settings or files of the allocator {label!r} have changed")
+        return found
+
+    def extended(self, new: "Experiment") -> "Experiment":
+        """Both in one. The order is that of `new` if it names every allocator."""
+        complete = self.allocators.keys() <= new.allocators.keys()
+        seeds: list[tuple[int, int]] = []
+        for first, end in sorted(self.seeds + new.seeds):
+            if seeds and first <= seeds[-1][1]:
+                seeds[-1] = seeds[-1][0], max(seeds[-1][1], end)
+            else:
+                seeds.append((first, end))
+        return new.model_copy(
+            update={
+                "allocators": new.allocators if complete else self.allocators | new.allocators,
+                "seeds": seeds,
+                "history": self.history + new.history,
+            }
+        )
+
+
+def read_experiment(path: Path) -> Experiment:
+    content = read_bytes(path, FILE_BYTES)
+    try:
+        found = json.loads(content)["format"]
+        if found == FORMAT:
+            return Experiment.model_validate_json(content)
+        newer = found > FORMAT
+    except (ValidationError, ValueError, TypeError, KeyError, RecursionError):
+        newer = False
+    if newer:
+        raise InputError(
+            f"{path}: format {found} is newer than format {FORMAT}, which this version reads; "
+            "upgrade tcbba-env"
+        )
+    raise InputError(f"{path}: is damaged, or was not written by tcbba; choose another folder")

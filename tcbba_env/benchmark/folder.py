@@ -1,0 +1,175 @@
+"""The folder of a sweep, which survives a kill at any moment.
+
+`journal.txt` is the record: a line for each run, behind its checksum. `runs.csv` is only a copy
+for people, who may open and save it, so no result is ever read from there.
+"""
+
+import csv
+import io
+import json
+import sys
+import threading
+import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import fields
+from itertools import count
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from tcbba_env.benchmark.experiment import Experiment, read_experiment
+from tcbba_env.benchmark.results import Key, Run
+from tcbba_env.errors import InputError
+from tcbba_env.files import replacing
+from tcbba_env.spreadsheet import as_text
+
+EXPERIMENT, JOURNAL, TABLE, LOCK = "experiment.json", "journal.txt", "runs.csv", ".lock"
+DRAFTS = ".????????.part*"  # What a kill can leave of `replacing`.
+COLUMNS = [field.name for field in fields(Run)]
+
+
+class Folder:
+    """The runs so far. Use `open_folder`."""
+
+    def __init__(self, path: Path, experiment: Experiment) -> None:
+        self.path, self.experiment = path, experiment
+        self.runs: dict[Key, Run] = {run.key: run for run in self._read_journal()}
+        self._lock = threading.Lock()
+        self._set_edited_table_aside()
+        self._rewrite()
+
+    def add(self, run: Run) -> None:
+        with self._lock:
+            for name, line in ((JOURNAL, _journal_line(run)), (TABLE, _table_line(run))):
+                with _writing(self.path / name), (self.path / name).open("ab") as file:
+                    file.write(line)
+            self.runs[run.key] = run
+
+    def tidy(self) -> None:
+        """Put the rows in order: by scenario, seed and allocator."""
+        with self._lock:
+            self._rewrite()
+
+    def _rewrite(self) -> None:
+        scenarios, allocators = (
+            {label: place for place, label in enumerate(labels)}
+            for labels in (self.experiment.scenarios, self.experiment.allocators)
+        )
+        order = sorted(self.runs, key=lambda key: (scenarios[key[0]], key[1], allocators[key[2]]))
+        self.runs = {key: self.runs[key] for key in order}
+        write(self.path / JOURNAL, b"".join(map(_journal_line, self.runs.values())))
+        write(self.path / TABLE, b"".join(self._table()))
+
+    def _table(self) -> list[bytes]:
+        return [_csv_line(COLUMNS), *map(_table_line, self.runs.values())]
+
+    def _read_journal(self) -> Iterator[Run]:
+        damaged = 0
+        for line in _whole_lines(self.path / JOURNAL):
+            checksum, _, content = line.rstrip().partition(b" ")
+            if checksum != _checksum(content):
+                damaged += 1
+                continue
+            run = Run(**json.loads(content))
+            known = self.experiment
+            if run.scenario not in known.scenarios or run.allocator not in known.allocators:
+                raise InputError(f"{self.path / JOURNAL}: holds runs of another experiment")
+            yield run
+        if damaged:
+            _tell(f"{self.path / JOURNAL}: left out {damaged} damaged lines; their runs are redone")
+
+    def _set_edited_table_aside(self) -> None:
+        table = self.path / TABLE
+        lines = _whole_lines(table)
+        untouched = set(lines) <= set(self._table())
+        if table.is_file() and table.stat().st_size and not (lines and untouched):
+            names = (self.path / f"runs-edited-{number}.csv" for number in count(1))
+            with _writing(table):
+                kept = table.rename(next(name for name in names if not name.exists()))
+            _tell(f"{table}: is not as it was written; it is rebuilt, and yours is now {kept.name}")
+
+
+@contextmanager
+def open_folder(path: Path, wanted: Experiment) -> Iterator[Folder]:
+    """Begin, resume or extend the experiment in `path`, which nobody else can use meanwhile."""
+    with ExitStack() as stack:
+        with _writing(path):
+            _experiment_for(path, wanted)  # A folder that is refused does not even get a lock.
+            path.mkdir(parents=True, exist_ok=True)
+            try:
+                stack.enter_context(FileLock(path / LOCK, timeout=0))
+            except Timeout:
+                raise InputError(f"{path}: another sweep is running in this folder") from None
+        experiment = _experiment_for(path, wanted)
+        for draft in path.glob(DRAFTS):
+            draft.unlink()
+        write(path / EXPERIMENT, experiment.model_dump_json(indent=2) + "\n")
+        yield Folder(path, experiment)
+
+
+def write(path: Path, content: str | bytes) -> None:
+    with _writing(path), replacing(path) as draft:
+        draft.write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+def _experiment_for(path: Path, wanted: Experiment) -> Experiment:
+    if path.exists() and not path.is_dir():
+        raise InputError(f"{path}: is a file, not a folder")
+    content = sorted(it.name for it in path.glob("*") if not it.match(DRAFTS))
+    if EXPERIMENT in content:
+        stored = read_experiment(path / EXPERIMENT)
+        if reasons := stored.differences(wanted):
+            raise InputError(
+                f"{path}: holds a different experiment: {'; '.join(reasons[:5])}. "
+                "Choose another folder"
+            )
+        return stored.extended(wanted)
+    if foreign := [name for name in content if name not in (LOCK, ".DS_Store", ".gitkeep")]:
+        raise InputError(
+            f"{path}: holds {foreign[0]!r} but no {EXPERIMENT}; choose a new or an empty folder"
+        )
+    return wanted
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror or error}") from None
+
+
+def _whole_lines(path: Path) -> list[bytes]:
+    """Without a last line that a kill has torn."""
+    content = path.read_bytes() if path.is_file() else b""
+    return [line + b"\n" for line in content.split(b"\n")[:-1]]
+
+
+def _checksum(content: bytes) -> bytes:
+    return b"%08x" % zlib.crc32(content)
+
+
+def _journal_line(run: Run) -> bytes:
+    content = json.dumps(vars(run)).encode()
+    return b"%s %s\n" % (_checksum(content), content)
+
+
+def _table_line(run: Run) -> bytes:
+    return _csv_line(map(_cell, vars(run).values()))
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, bool):
+        return str(value).lower()
+    return as_text(value) if isinstance(value, str) else value
+
+
+def _csv_line(cells: Iterable[object]) -> bytes:
+    line = io.StringIO()
+    csv.writer(line, lineterminator="\n").writerow(cells)
+    return line.getvalue().encode()
+
+
+def _tell(message: str) -> None:
+    print(message, file=sys.stderr)

@@ -1,0 +1,53 @@
+"""The unit of work: some allocators on one world."""
+
+import pickle
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from tcbba_env.benchmark.results import Run
+from tcbba_env.errors import InputError, brief
+from tcbba_env.scenario.model import Scenario
+
+# Everything that is unpickled in this package was pickled by the same sweep, never read from disk.
+
+
+class Contender(NamedTuple):
+    label: str
+    hears: str
+    packed: bytes  # An allocator or its name.
+
+
+@dataclass(frozen=True)
+class Job:
+    scenario: str
+    packed: bytes  # A scenario or a generator.
+    seed: int
+    contenders: tuple[Contender, ...]
+    max_rounds: int
+    time_limit: float
+
+    def failure(self, contender: Contender, error: str) -> Run:
+        one_line = "".join(letter if letter.isprintable() else " " for letter in error[:500])
+        return Run(
+            self.scenario, self.seed, contender.label, contender.hears, "failed", error=one_line
+        )
+
+
+def draw_world(label: str, packed: bytes, seed: int) -> Scenario:
+    """The world of a seed. A generator that fails is the experiment's fault, not an allocator's."""
+    place = f"scenario {label!r}, seed {seed}"
+    try:
+        world = _unpack_once(packed)
+        if not isinstance(world, Scenario):
+            world = pickle.loads(packed)(seed)  # A new copy, which remembers no other seed.
+    except Exception as error:
+        raise InputError(f"{place}: {type(error).__name__}: {error}") from error
+    if not isinstance(world, Scenario):
+        raise InputError(f"{place}: a generator must return a Scenario, got {brief(world)}")
+    return world
+
+
+@lru_cache(maxsize=1)
+def _unpack_once(packed: bytes) -> Any:
+    return pickle.loads(packed)

@@ -1,0 +1,1 @@
+"""Reproduces Argyle, Casbeer and Beard. `docs/paper-claims.md` says what holds."""

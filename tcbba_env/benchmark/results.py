@@ -1,0 +1,91 @@
+"""What a comparison gives back."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+Key: TypeAlias = tuple[str, int, str]  # Scenario, seed and allocator.
+Interval: TypeAlias = tuple[float, float]
+Verdict: TypeAlias = Literal[
+    "better", "worse", "tie", "unclear", "too few seeds", "one sample", "reference failed"
+]
+
+MEASURES = ("served", "distance", "duplicates", "illegal", "rounds", "messages", "bytes", "seconds")
+
+
+@dataclass(frozen=True)
+class Run:
+    """One allocator on one seed: a row of `runs.csv`. A failed run has no measurements."""
+
+    scenario: str
+    seed: int
+    allocator: str
+    hears: str
+    status: Literal["ok", "failed"]
+    score: float | None = None
+    served: int | None = None
+    distance: float | None = None
+    duplicates: int | None = None
+    illegal: int | None = None
+    rounds: int | None = None
+    messages: int | None = None
+    bytes: int | None = None
+    converged: bool | None = None
+    seconds: float | None = None
+    error: str = ""
+
+    @property
+    def key(self) -> Key:
+        return self.scenario, self.seed, self.allocator
+
+
+@dataclass(frozen=True)
+class Difference:
+    """An allocator's score minus the reference's, seed by seed."""
+
+    points: float
+    percent: float | None  # Of the reference's mean score, unless that is 0.
+    points_interval: Interval | None  # 95%, where the seeds allow one.
+    percent_interval: Interval | None
+    wins: int
+    ties: int
+    losses: int
+    verdict: Verdict
+
+
+@dataclass(frozen=True)
+class Standing:
+    """One allocator on one scenario, over all seeds."""
+
+    scenario: str
+    allocator: str
+    hears: str
+    score: float  # The mean, in which a failed run counts as 0.
+    iqm: float  # The mean of the middle half of the scores.
+    difference: Difference | None  # None for the reference.
+    failed: int
+    unconverged: int
+    means: dict[str, float]  # Of the other measures, over the runs that did not fail.
+
+
+@dataclass(frozen=True, repr=False)
+class Comparison:
+    """The runs, and what they add up to. Print it for the tables."""
+
+    reference: str
+    seeds: tuple[int, ...]
+    runs: tuple[Run, ...]
+    standings: dict[tuple[str, str], Standing]  # By scenario and allocator.
+    notes: tuple[str, ...]  # What a reader must know before trusting the numbers.
+
+    @property
+    def scenarios(self) -> list[str]:
+        return list(dict.fromkeys(scenario for scenario, _ in self.standings))
+
+    @property
+    def allocators(self) -> list[str]:
+        return list(dict.fromkeys(allocator for _, allocator in self.standings))
+
+    def __repr__(self) -> str:
+        from tcbba_env.benchmark.formats import terminal
+
+        return terminal(self)

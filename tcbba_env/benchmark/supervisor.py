@@ -1,0 +1,150 @@
+"""Starts worker processes, ends those that overrun, and turns their deaths into failed runs."""
+
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from typing import IO, cast
+
+from tcbba_env.benchmark.jobs import Job
+from tcbba_env.benchmark.results import Run
+from tcbba_env.errors import InputError
+
+START_SECONDS = 300.0
+IDLE_SECONDS = 60.0
+TICK_SECONDS = 0.05
+# What a worker inherits unless the user says otherwise: one thread, and one order of sets.
+SETTINGS = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1") | {
+    "PYTHONHASHSEED": "0"
+}
+FROM_OUTSIDE = ("SIGKILL", "SIGTERM", "SIGINT", "SIGHUP")
+
+
+class Worker:
+    """One process, and a watchdog that kills it when its allowance of time has run out."""
+
+    def __init__(self) -> None:
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-c", "from tcbba_env.benchmark.worker import serve; serve()"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env={**SETTINGS, **os.environ, "PYTHONPATH": os.pathsep.join(map(str, sys.path))},
+            start_new_session=True,  # Ctrl-C is for the sweep, and must not fail a run.
+        )
+        self._pipes = cast(tuple[IO[bytes], IO[bytes]], (self._process.stdin, self._process.stdout))
+        self._lock = threading.Lock()
+        self._allowance = START_SECONDS
+        self._ended = self.overran = self.started = False
+        threading.Thread(target=self._watch, daemon=True).start()
+
+    def allow(self, seconds: float) -> bool:
+        """Set the time until the next news. False if the process has ended."""
+        with self._lock:
+            self._allowance = seconds
+            return not self._ended
+
+    def give(self, job: Job) -> None:
+        with suppress(OSError, ValueError):  # If it has died, `next_run` finds out.
+            self._pipes[0].write(pickle.dumps(job))
+            self._pipes[0].flush()
+
+    def next_run(self) -> Run | None:
+        """None if the process has ended."""
+        while True:
+            try:
+                news = pickle.load(self._pipes[1])
+            except (EOFError, ValueError, pickle.UnpicklingError):
+                return None
+            if isinstance(news, InputError):
+                raise news
+            if isinstance(news, Run):
+                return news
+            self.started = self.allow(news) or self.started
+
+    def kill(self) -> None:
+        """End the process, and any that its allocator has started."""
+        with self._lock:
+            if not self._ended:
+                self._ended = True
+                with suppress(OSError):
+                    if sys.platform == "win32":
+                        self._process.kill()
+                    else:
+                        os.killpg(self._process.pid, signal.SIGKILL)
+        self._process.wait()
+
+    def close(self) -> str:
+        """Clear the process away, and say what ended it."""
+        self.kill()
+        for pipe in self._pipes:
+            with suppress(OSError):
+                pipe.close()
+        status = self._process.returncode
+        names = {-number: number.name for number in signal.Signals}
+        return names.get(status, f"exit status {status}")
+
+    def _watch(self) -> None:
+        # Counting ticks, not reading a clock, means that a suspended sweep loses no time.
+        while not self.overran and self._process.poll() is None:
+            time.sleep(TICK_SECONDS)
+            with self._lock:
+                self.overran = self._allowance < 0 and not self._ended
+                self._allowance -= TICK_SECONDS
+        self.kill()
+
+
+class Crew:
+    """The workers of one sweep on one machine: one for each thread that calls `do`."""
+
+    def __init__(self) -> None:
+        self._workers: dict[int, Worker] = {}
+        self._lock = threading.Lock()
+        self._dismissed = False
+
+    def do(self, job: Job, report: Callable[[Run], None]) -> None:
+        """Report a run for each contender, whatever it does to its worker."""
+        suspect = None
+        while job.contenders and (worker := self._worker()):
+            worker.give(job)
+            while job.contenders and (run := worker.next_run()):
+                report(run)
+                job = replace(job, contenders=job.contenders[1:])
+            if not job.contenders:
+                worker.allow(IDLE_SECONDS)
+                return
+            contender, cause = job.contenders[0], worker.close()
+            if self._dismissed:
+                return
+            if not worker.overran and cause in FROM_OUTSIDE and suspect is not contender:
+                suspect = contender  # Somebody else may have killed it, so try once more.
+                continue
+            if not worker.started:
+                raise InputError(f"a worker process could not start ({cause})")
+            late = f"no result within the time limit of {job.time_limit:g} s"
+            report(job.failure(contender, late if worker.overran else f"crashed ({cause})"))
+            job = replace(job, contenders=job.contenders[1:])
+
+    def dismiss(self) -> None:
+        """End every worker. Runs under way are not reported."""
+        with self._lock:
+            self._dismissed = True
+        for worker in self._workers.values():
+            worker.kill()
+        for worker in self._workers.values():
+            worker.close()
+
+    def _worker(self) -> Worker | None:
+        # Linux ends a worker with the thread that started it, so threads do not share them.
+        with self._lock:
+            if self._dismissed:
+                return None
+            worker = self._workers.get(threading.get_ident())
+            if worker is None or not worker.allow(START_SECONDS):
+                worker = self._workers[threading.get_ident()] = Worker()
+            return worker

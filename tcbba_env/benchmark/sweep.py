@@ -1,0 +1,124 @@
+"""Flies every allocator on every seed of every scenario."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
+from numbers import Integral
+from pathlib import Path
+
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress, TextColumn
+
+from tcbba_env import __version__
+from tcbba_env.allocators.kinds import Allocator
+from tcbba_env.benchmark.cluster import Cluster
+from tcbba_env.benchmark.cores import Cores
+from tcbba_env.benchmark.entries import OneOrMore, allocator_entries, scenario_entries
+from tcbba_env.benchmark.experiment import Experiment, Invocation, Options
+from tcbba_env.benchmark.folder import Folder, open_folder
+from tcbba_env.benchmark.jobs import Contender, Job
+from tcbba_env.benchmark.results import Comparison, Run
+from tcbba_env.benchmark.seeds import checked_seeds, spans
+from tcbba_env.errors import InputError, brief, suggestion
+from tcbba_env.scenario.loading import ScenarioLike
+from tcbba_env.simulator.setup import DEFAULT_MAX_ROUNDS
+
+DEFAULT_OPTIONS = Options(max_rounds=DEFAULT_MAX_ROUNDS, time_limit=300.0, agents=None)
+MOST_RUNS = 1_000_000
+MOST_JOBS = 1_024
+
+Missing = dict[tuple[str, int], list[Contender]]  # By scenario and seed.
+
+
+class Sweep:
+    """Checks all that it is given, before anything is run or written."""
+
+    def __init__(
+        self,
+        scenarios: OneOrMore[ScenarioLike],
+        allocators: OneOrMore[str | Allocator],
+        seeds: int | Iterable[int],
+        reference: str | None,
+        jobs: int | None,
+        scheduler: str | None,
+        options: Options = DEFAULT_OPTIONS,
+    ) -> None:
+        _check_workers(jobs, scheduler)
+        self._reference, self._options = reference, options
+        self._jobs, self._scheduler = jobs, scheduler
+        self._seeds = checked_seeds(seeds)
+        remote = scheduler is not None
+        self._scenarios = scenario_entries(scenarios, self._seeds[0], options.agents, remote)
+        self._allocators = allocator_entries(allocators, remote)
+        if reference is not None and reference not in self._allocators:
+            hint = suggestion(str(reference), self._allocators)
+            raise InputError(f"reference: {brief(reference)} is not among the allocators; {hint}")
+        self._total = len(self._scenarios) * len(self._allocators) * len(self._seeds)
+        if self._total > MOST_RUNS:
+            raise InputError(f"runs: {self._total:,} is more than the limit of {MOST_RUNS:,}")
+
+    @contextmanager
+    def flown(self, path: Path) -> Iterator[tuple[Comparison, Experiment]]:
+        """Do the runs that the folder lacks. It stays locked while the caller writes a report."""
+        pool = Cores(self._jobs) if self._scheduler is None else Cluster(self._scheduler)
+        with closing(pool), open_folder(path, self._experiment()) as folder:
+            self._fly(pool, folder)
+            # Not before now, because workers import this package and need no scipy.
+            from tcbba_env.benchmark.summary import summarise
+
+            fixed = [label for label, entry in self._scenarios.items() if entry.fixed]
+            runs = list(folder.runs.values())
+            yield summarise(runs, self._seeds, self._reference, fixed), folder.experiment
+
+    def _experiment(self) -> Experiment:
+        return Experiment(
+            version=__version__,
+            options=self._options,
+            scenarios={label: entry.fingerprint for label, entry in self._scenarios.items()},
+            allocators={label: entry.fingerprint for label, entry in self._allocators.items()},
+            seeds=spans(self._seeds),
+            history=[Invocation.current()],
+        )
+
+    def _fly(self, pool: Cores | Cluster, folder: Folder) -> None:
+        missing, failed = self._missing(folder), []
+        done = self._total - sum(map(len, missing.values()))
+        columns = (*Progress.get_default_columns(), MofNCompleteColumn(), TextColumn("runs"))
+        bar = Progress(*columns, console=Console(stderr=True), refresh_per_second=4)
+        task = bar.add_task("Flying", total=self._total, completed=done)
+
+        def report(run: Run) -> None:
+            folder.add(run)
+            if run.status == "failed":
+                failed.append(run)
+                bar.update(task, description=f"Flying ({len(failed):,} failed)")
+            bar.advance(task)
+
+        with bar, closing(pool):  # No worker may outlast our lock on the folder.
+            pool.do(self._jobs_for(missing, pool.count), report)
+        folder.tidy()
+
+    def _missing(self, folder: Folder) -> Missing:
+        everyone = [Contender(label, it.hears, it.packed) for label, it in self._allocators.items()]
+        return {
+            (scenario, seed): lacking
+            for seed in self._seeds
+            for scenario in self._scenarios
+            if (lacking := [it for it in everyone if (scenario, seed, it.label) not in folder.runs])
+        }
+
+    def _jobs_for(self, missing: Missing, workers: int) -> Iterator[Job]:
+        """A job for each world, until so few are left that some workers would stand idle."""
+        for place, ((scenario, seed), lacking) in enumerate(missing.items()):
+            packed, options = self._scenarios[scenario].packed, self._options
+            plenty = len(missing) - place >= workers
+            for group in [tuple(lacking)] if plenty else [(it,) for it in lacking]:
+                yield Job(scenario, packed, seed, group, options.max_rounds, options.time_limit)
+
+
+def _check_workers(jobs: object, scheduler: object) -> None:
+    if jobs is not None and scheduler is not None:
+        raise InputError("jobs: has no effect with a scheduler, whose workers decide")
+    if jobs is not None and not (isinstance(jobs, Integral) and 1 <= int(jobs) <= MOST_JOBS):
+        raise InputError(f"jobs: must be from 1 to {MOST_JOBS:,}, got {brief(jobs)}")
+    if scheduler is not None and not (isinstance(scheduler, str) and scheduler.strip()):
+        raise InputError(f"scheduler: must be an address, got {brief(scheduler)}")

@@ -1,0 +1,49 @@
+"""`tcbba compare`"""
+
+from typing import Annotated
+
+import typer
+
+from tcbba_env.cli.sweeping import Jobs, Out, Scheduler, resumable
+from tcbba_env.simulator.setup import DEFAULT_MAX_ROUNDS
+
+
+def command(
+    scenarios: Annotated[
+        list[str], typer.Argument(metavar="SCENARIO...", help="Built-in names or files.")
+    ],
+    allocators: Annotated[
+        list[str],
+        typer.Option(
+            "--allocator", help="name, name:option=value,... or module:object. Repeat it."
+        ),
+    ],
+    seeds: Annotated[str, typer.Option(metavar="N|FIRST:END", help="END is not included.")],
+    out: Out,
+    reference: Annotated[
+        str | None, typer.Option(help="Compare against this: tcbba-v2, or else the first.")
+    ] = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    time_limit: Annotated[float, typer.Option(help="Seconds until a run has failed.")] = 300.0,
+    agents: Annotated[int | None, typer.Option(help="Fleet size, if the files have none.")] = None,
+    max_rounds: Annotated[int, typer.Option(help="Cap on planning rounds.")] = DEFAULT_MAX_ROUNDS,
+) -> None:
+    """Compare allocators on the same worlds, and write tables, plots and a report."""
+    from tcbba_env.benchmark import compare
+    from tcbba_env.benchmark.seeds import parse_seeds
+
+    with resumable():
+        comparison = compare(
+            scenarios,
+            allocators,
+            seeds=parse_seeds(seeds),
+            out=out,
+            reference=reference,
+            jobs=jobs,
+            scheduler=scheduler,
+            time_limit=time_limit,
+            agents=agents,
+            max_rounds=max_rounds,
+        )
+    print(f"{comparison}\n\nReport: {out / 'report.html'}")

@@ -1,0 +1,24 @@
+import importlib
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+
+HERE = Path(__file__).parent
+
+
+@pytest.fixture
+def trouble(tmp_path, monkeypatch):
+    """Work in an empty folder that holds a user's module, `trouble.py`."""
+    shutil.copy(HERE / "trouble.py", tmp_path)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    yield importlib.import_module("trouble")
+    sys.modules.pop("trouble", None)
+
+
+@pytest.fixture
+def no_plots(monkeypatch):
+    """Drawing takes seconds, and most tests do not look."""
+    monkeypatch.setattr("tcbba_env.benchmark.report.plots", lambda comparison: [])

@@ -1,0 +1,112 @@
+"""Names stay text in every output, and the report works in a browser."""
+
+import csv
+import re
+import shutil
+from html.parser import HTMLParser
+from pathlib import Path
+
+import pytest
+from markdown_it import MarkdownIt
+
+from sweep_support import made_up
+from tcbba_env.benchmark.experiment import read_experiment
+from tcbba_env.benchmark.folder import open_folder
+from tcbba_env.benchmark.report import write_report
+from tcbba_env.benchmark.summary import summarise
+from tcbba_env.spreadsheet import from_text
+
+SCRIPT = "<script>document.title='run'</script>"
+NAMES = [SCRIPT, "=1+1", "a_b & 50%", "a|b", r"$\oops^$", "[/red]:smile:", "_*x*_ `y` ~~z~~ #1"]
+SCENARIO = '# <img src=x>, "$a_{$"'
+OFFLINE = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
+OFFLINE += ["--disable-component-update", "--disable-sync"]
+
+
+@pytest.fixture(scope="module")
+def comparison():
+    runs = []
+    for gain, name in enumerate(NAMES):
+        scores = [None if (name, seed) == ("a|b", 3) else 100 + seed + gain for seed in range(12)]
+        runs += made_up(SCENARIO, name, scores, bytes=gain * 10**gain)
+    return summarise(runs, list(range(12)), None, [])
+
+
+@pytest.fixture(scope="module")
+def folder(comparison, tmp_path_factory):
+    path = tmp_path_factory.mktemp("report")
+    experiment = read_experiment(Path(__file__).parent / "format-1" / "experiment.json")
+    experiment.scenarios, experiment.allocators = {SCENARIO: ""}, dict.fromkeys(NAMES, "")
+    experiment.history[0].command = SCRIPT
+    with open_folder(path, experiment) as opened:
+        for run in comparison.runs:
+            opened.add(run)
+    write_report(comparison, experiment, path)
+    return path
+
+
+def test_names_stay_text_in_the_terminal(comparison):
+    lines = str(comparison).splitlines()
+    assert f"{SCENARIO}: score" in lines
+    for name in NAMES:
+        assert sum(line.startswith(f"{name}  ") for line in lines) == 2
+
+
+def test_names_are_no_formulas_in_the_csv_file(folder):
+    with (folder / "runs.csv").open(newline="") as file:
+        cells = list(dict.fromkeys(row["allocator"] for row in csv.DictReader(file)))
+    assert "'=1+1" in cells
+    assert list(map(from_text, cells)) == NAMES
+
+
+def test_names_stay_text_in_markdown(folder):
+    tags, texts, parser = set(), [], HTMLParser()
+    parser.handle_starttag = lambda tag, attributes: tags.add(tag)
+    parser.handle_data = texts.append
+    parser.feed(MarkdownIt("js-default", {"html": True}).render((folder / "tables.md").read_text()))
+    assert tags == {"p", "h3", "table", "thead", "tbody", "tr", "th", "td"}
+    assert f"{SCENARIO}: score" in texts
+    assert [texts.count(name) for name in NAMES] == [2] * len(NAMES)
+
+
+def test_names_stay_text_in_latex(folder):
+    lines = (folder / "tables.tex").read_text().splitlines()[1:]
+    rows = [re.split(r"(?<!\\)&", line) for line in lines if line.endswith(r"\\")]
+    assert {len(row) for row in rows[: len(NAMES) + 1]} == {8}
+    assert [row[0].strip() for row in rows[1:7]] == [
+        r"\textless{}script\textgreater{}document.title='run'\textless{}/script\textgreater{}",
+        "=1+1",
+        r"a\_b \& 50\%",
+        r"a\textbar{}b",
+        r"\$\textbackslash{}oops\textasciicircum{}\$",
+        "{[}/red{]}:smile:",
+    ]
+    bare = re.sub(r"\\.|\$-\$", "", "\n".join(lines))
+    assert not set(bare) & set("%$#_^~<>|")
+    assert bare.count("{") == bare.count("}")
+
+
+@pytest.mark.skipif(not shutil.which("chromium"), reason="needs chromium")
+def test_the_report_stands_alone_in_a_browser(folder, tmp_path):
+    from playwright.sync_api import sync_playwright
+
+    alone = Path(shutil.copy(folder / "report.html", tmp_path))
+    with sync_playwright() as driver:
+        browser = driver.chromium.launch(executable_path=shutil.which("chromium"), args=OFFLINE)
+        page, events = browser.new_page(viewport={"width": 420, "height": 800}), []
+        page.on("request", lambda request: events.append(request.url))
+        page.on("console", lambda message: events.append(message.text))
+        page.goto(alone.as_uri())
+        assert events == [alone.as_uri()]
+        assert (page.title(), page.locator("script").count()) == ("Comparison of allocators", 0)
+        scores = page.locator("table").first
+        assert scores.locator("caption").inner_text() == f"{SCENARIO}: score"
+        assert scores.locator("td:first-child").all_inner_texts() == NAMES
+        assert scores.locator(".verdict").all_inner_texts()[:2] == ["reference", "better"]
+        assert "a|b failed in 1 of 12 runs" in page.locator("#notes").inner_text()
+        assert page.locator("code").inner_text() == SCRIPT
+        assert page.evaluate("[...document.images].map(it => it.naturalWidth > 500)") == [True] * 4
+        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+        page.get_by_role("link", name="Failed runs").click()
+        assert 0 <= page.get_by_role("cell", name="a|b broke").bounding_box()["y"] < 800
+        browser.close()
