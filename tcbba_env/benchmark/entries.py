@@ -11,7 +11,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeAlias, TypeVar
 
-import cloudpickle
+import cloudpickle  # type: ignore[import-untyped]
 
 from tcbba_env.allocators.kinds import Allocator
 from tcbba_env.allocators.registry import _split, installed, load_allocator

@@ -143,7 +143,7 @@ def _differences(comparison: Comparison) -> Figure:
                 axes.plot(0, index, markersize=4, **look(index))
             elif difference.percent is not None:
                 ends = difference.percent_interval or ()
-                axes.plot(ends, [index] * len(ends), **look(index) | {"marker": "|"}, markersize=8)
+                axes.plot(ends, [index] * len(ends), "|-", color=look(index)["color"], ms=8)
                 fill = None if ends else "white"
                 axes.plot(difference.percent, index, markersize=5, mfc=fill, **look(index))
     return figure

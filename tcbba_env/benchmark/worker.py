@@ -16,7 +16,6 @@ import threading
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
-from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
@@ -115,8 +114,9 @@ def _seed_global_dice(seed: int) -> None:
 
 def _explain(error: BaseException) -> str:
     """The exception, and the line that raised it unless that line is ours."""
-    text = traceback.format_exception_only(error)[0].strip()
-    last = traceback.extract_tb(error.__traceback__)[-1]
-    if Path(last.filename).is_relative_to(Path(tcbba_env.__file__).parent):
+    text = "".join(traceback.format_exception_only(error)).strip()
+    *_, (frame, line) = traceback.walk_tb(error.__traceback__)
+    module = str(frame.f_globals.get("__name__"))
+    if module.partition(".")[0] == "tcbba_env":
         return text.removeprefix("tcbba_env.errors.")
-    return f"{text[:400]} ({Path(last.filename).name}, line {last.lineno})"
+    return f"{text[:400]} (in {module}, line {line})"

@@ -9,7 +9,7 @@ from tcbba_env.benchmark import compare
 
 LATE = "no result within the time limit of 0.5 s"
 FAULTS = {
-    "raises": "RuntimeError: <b>no luck</b> (trouble.py, line",
+    "raises": "RuntimeError: <b>no luck</b> (in trouble, line",
     "nonsense": "AllocatorError: a plan must be lists of task indices, got 'north'",
     "exits": "SystemExit: 0",
     "quits": "crashed (exit status 0)",

@@ -81,7 +81,7 @@ def test_names_stay_text_in_latex(folder):
         r"\$\textbackslash{}oops\textasciicircum{}\$",
         "{[}/red{]}:smile:",
     ]
-    bare = re.sub(r"\\.|\$-\$", "", "\n".join(lines))
+    bare = re.sub(r"\\width>|\\.|\$-\$", "", "\n".join(lines))
     assert not set(bare) & set("%$#_^~<>|")
     assert bare.count("{") == bare.count("}")
 

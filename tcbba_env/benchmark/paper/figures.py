@@ -104,7 +104,7 @@ def _rounds(measured: Measurements) -> Figure:
         ("Bound for cbba (N D)", [it.cbba_rounds for it in limits], "#222222", "--"),
         ("Bound for tcbba-v1 (eq. 3)", [it.tcbba_rounds.min() for it in limits], COLOURS[0], "-"),
     ):
-        axes.hlines(heights, places - 0.35, places + 0.35, colour, dashes, label=label)
+        axes.hlines(heights, places - 0.35, places + 0.35, colors=colour, ls=dashes, label=label)
     axes.set_xticks(places, SCENARIOS)
     axes.set(ylabel="Rounds", yscale="log")
     axes.yaxis.set_major_formatter("{x:,.0f}")
