@@ -7,6 +7,7 @@ from pathlib import Path
 from statistics import median
 
 from tcbba_env.errors import InputError
+from tcbba_env.scenario import limits
 from tcbba_env.scenario.decoding import read_text, split_lines
 from tcbba_env.scenario.drafts import Draft, Entry
 from tcbba_env.scenario.model import Scenario
@@ -52,6 +53,8 @@ def _assemble(tables: dict[str, Table], source: str, agents: int | None) -> Scen
             _unify_names(entry, kind, spellings)
             _join_end(entry)
             entries[kind].append(entry)
+            if len(draft.agents) + len(depots) > limits.AGENTS:
+                raise InputError(f"{entry.place}: more than the limit of {limits.AGENTS:,} agents")
     if draft.agents and depots:
         raise InputError(f"{depots[0].place}: a depot is for a table that lists no agents")
     if not draft.agents:
@@ -59,14 +62,27 @@ def _assemble(tables: dict[str, Table], source: str, agents: int | None) -> Scen
             raise InputError(f"{source}: there are no rows below the header")
         draft.launch(agents, depots or _central_depots(draft), _ADVICE)
     scenario = draft.finish()
+    _warn_of_defaults(draft, scenario)
+    return scenario
+
+
+def _warn_of_defaults(draft: Draft, scenario: Scenario) -> None:
+    """Three defaults are arbitrary, and change the mission if the author did not mean them."""
+    for key, entries, rows in (
+        ("speed", draft.agents, scenario.agents),
+        ("value", draft.tasks, scenario.tasks),
+    ):
+        for entry, row in zip(entries, rows, strict=True):
+            if key in entry.columns and key not in entry.values:
+                _log.warning("%s: an empty %s is taken as %g", entry.place, key, getattr(row, key))
+                break
     last = max((task.latest or task.earliest for task in scenario.tasks), default=0)
     if "horizon" not in draft.settings and last > scenario.horizon:
         _log.warning(
             "%s: time windows reach %g s, but the mission ends at %g s; "
             "put a line such as 'horizon: %g' above the header",
-            *(source, last, scenario.horizon, last),
+            *(draft.source, last, scenario.horizon, last),
         )
-    return scenario
 
 
 def _unify_names(entry: Entry, kind: str, spellings: dict[tuple[str, str], str]) -> None:
@@ -74,10 +90,12 @@ def _unify_names(entry: Entry, kind: str, spellings: dict[tuple[str, str], str])
     for key in ("team", "type"):
         if text := entry.values.get(key):
             is_list = key == "type" and kind != "task"
-            parts = (part.strip() for part in re.split("[|;,]", text)) if is_list else [text]
+            parts = re.split("[|;,]", text) if is_list else [text]
+            if len(parts) > limits.TYPES:
+                raise InputError(f"{entry.place}: more than the limit of {limits.TYPES:,} types")
             names = [
                 spellings.setdefault((key, re.sub(r"^(\d+)\.0$", r"\1", name.casefold())), name)
-                for name in parts
+                for name in map(str.strip, parts)
                 if name
             ]
             entry.values[key] = names[0] if len(names) == 1 else names

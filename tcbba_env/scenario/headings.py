@@ -22,13 +22,13 @@ class Field(NamedTuple):
 
 COLUMNS = {
     "kind": Field("role entity row_type"),
-    "id": Field("name label task task_id task_name agent agent_id agent_name vehicle vehicle_id"),
+    "id": Field("name label node site task task_id task_name agent agent_id agent_name vehicle"),
     "x": Field("x_coord x_coordinate x_pos x_position pos_x position_x start_x easting", _LENGTH),
     "y": Field("y_coord y_coordinate y_pos y_position pos_y position_y start_y northing", _LENGTH),
     "team": Field("team_id team_name group"),
     "type": Field("types task_type agent_type skill skills capability capabilities"),
     "speed": Field("velocity", _SPEED),
-    "max_tasks": Field("task_limit"),
+    "max_tasks": Field("task_limit capacity"),
     "end_x": Field("x_end", _LENGTH),
     "end_y": Field("y_end", _LENGTH),
     "fails_at": Field("failure_time", _TIME),
@@ -110,3 +110,6 @@ def plain(word: str) -> str:
 def _without_brackets(heading: str) -> tuple[str, str]:
     name, *unit = re.split(r"[(\[]", heading[:100], maxsplit=1)
     return name.strip(), "".join(unit).strip(" )]:")
+
+
+COLUMN_NAMES, SETTING_NAMES = Vocabulary(COLUMNS), Vocabulary(SETTINGS)

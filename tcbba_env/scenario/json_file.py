@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ import numpy as np
 from tcbba_env.errors import InputError, brief
 from tcbba_env.files import replacing
 from tcbba_env.scenario import limits
-from tcbba_env.scenario.model import Scenario
+from tcbba_env.scenario.model import LONE_SURROGATE, Scenario
 from tcbba_env.scenario.validation import validate
 
 FORMAT = 1
@@ -39,16 +40,25 @@ def parse_json(text: str, source: str) -> Scenario:
     try:
         data = json.loads(text, object_pairs_hook=_object, parse_int=_integer)
     except json.JSONDecodeError as error:
-        unclosed = text.count("{") > text.count("}")
-        hint = "; the file seems to be cut off" if unclosed else ""
         raise InputError(
             f"{source}: line {error.lineno}, column {error.colno}: "
-            f"not valid JSON ({error.msg}){hint}"
+            f"not valid JSON ({error.msg}){_hint(text, error.pos)}"
         ) from None
     except ValueError as error:
         raise InputError(f"{source}: {error}") from None
     _check_format(data, source)
     return validate(data, source)
+
+
+def _hint(text: str, position: int) -> str:
+    before, after = text[max(position - 200, 0) : position], text[position : position + 200]
+    if after.startswith(("//", "/*", "#", "```")):
+        return "; JSON has no comments or code fences"
+    if (before.rstrip()[-1:] + after).startswith((",]", ",}")) or re.match(r",\s*[]}]", after):
+        return "; remove the comma before the closing bracket"
+    if LONE_SURROGATE.search(before):
+        return "; the encoding is unknown, so save the file as UTF-8"
+    return "; the file seems to be cut off" if text.count("{") > text.count("}") else ""
 
 
 def _nesting(text: str) -> int:

@@ -11,7 +11,7 @@ from tcbba_env.scenario import limits
 
 SHAPES = ("full", "line", "ring", "star")
 
-_LONE_SURROGATE = re.compile("[\ud800-\udfff]")
+LONE_SURROGATE = re.compile("[\ud800-\udfff]")
 
 
 class RepeatedIdError(ValueError):
@@ -32,8 +32,8 @@ def _printable(name: str) -> str:
 
 
 def _as_name(name: Any) -> Any:
-    if isinstance(name, str) and _LONE_SURROGATE.search(name):
-        shown = _LONE_SURROGATE.sub("?", name[: limits.NAME_LENGTH])
+    if isinstance(name, str) and LONE_SURROGATE.search(name):
+        shown = LONE_SURROGATE.sub("?", name[: limits.NAME_LENGTH])
         raise ValueError(f"{brief(shown)} is in an unknown encoding; save the file as UTF-8")
     return str(name) if type(name) is int else name
 

@@ -3,15 +3,15 @@
 import csv
 import unicodedata
 from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import islice
 from typing import NamedTuple
 
 from tcbba_env.errors import InputError, brief
 from tcbba_env.scenario import limits
-from tcbba_env.scenario.headings import COLUMNS, Vocabulary
+from tcbba_env.scenario.headings import COLUMN_NAMES
 
 _SEPARATORS = ",;\t|"
-_COLUMNS = Vocabulary(COLUMNS)
 
 
 class Row(NamedTuple):
@@ -25,6 +25,18 @@ class Sheet(NamedTuple):
     preamble: list[Row]
     header: Row
     body: list[Row]
+
+    def place(self, row: Row) -> str:
+        return f"{self.source}: line {row.line}"
+
+
+@contextmanager
+def blaming(place: str) -> Iterator[None]:
+    """Adds the place to the cause that a ValueError gives."""
+    try:
+        yield
+    except ValueError as error:
+        raise InputError(f"{place}: {error}") from None
 
 
 def parse_sheet(lines: list[str], source: str) -> Sheet:
@@ -63,7 +75,7 @@ def _filled(lines: list[str]) -> Iterator[tuple[int, str]]:
 
 
 def _likeness(cells: list[str]) -> tuple[bool, int]:
-    fields = {meaning.field for cell in cells if (meaning := _COLUMNS.meaning(cell))}
+    fields = {meaning.field for cell in cells if (meaning := COLUMN_NAMES.meaning(cell))}
     return {"x", "y"} <= fields, len(fields)
 
 

@@ -103,6 +103,7 @@ def test_a_table_reads_the_same_however_it_is_saved(way, load, caplog):
             "tsak,Café",
             "line 6, column 'kind': unknown kind 'tsak'; did you mean 'task'?",
         ),
+        ("latest\n", "latest\n,,,,m,m\n", "line 3: holds no numbers; a table has one header row"),
         ("900", "#REF!", "line 6, column 'x': must be a number, got '#REF!'"),
         ("900", "NaN", "line 6, column 'x': must be a number, got 'NaN'"),
         ("900", "", "line 6, column 'x': is missing"),
@@ -172,6 +173,11 @@ def test_units_are_converted_to_metres_and_seconds(load):
 def test_nothing_is_dropped_in_silence(text, warning, load, caplog):
     assert load(text) == MISSION
     assert warning in caplog.text
+
+
+def test_an_empty_value_gets_the_default_and_a_warning(load, caplog):
+    assert load("x,y,value\n1,2,3\n4,5,\n", agents=1).tasks[1].value == 100
+    assert "line 3: an empty value is taken as 100" in caplog.text
 
 
 def test_windows_past_the_default_horizon_get_a_warning(load, caplog):

@@ -57,7 +57,8 @@ SLIPS = {
     "lone surrogate": ('"id": "t"', r'"id": "\ud800"', "unknown encoding"),
     "lone surrogate in a key": ('"name"', r'"\ud800"', "unknown encoding"),
     "huge integer": ("120.5", "9" * 100_000, "tasks[1].x (id 7): must be a finite number"),
-    "comment": ("{\n", "// mine\n{\n", "line 1, column 1: not valid JSON"),
+    "comment": ("{\n", "// mine\n{\n", "JSON has no comments"),
+    "last comma": ("10}\n", "10},\n", "remove the comma before the closing bracket"),
 }
 
 

@@ -25,6 +25,8 @@ PAST_A_LIMIT = {
     "20,000 characters": lambda: "x,y" + "," * 20_000,
     "200 columns": lambda: "x,y" + ",z" * 200,
     "20,000 tasks and 1,000 agents": lambda: "x,y\n" + "1,2\n" * 1_000_000,
+    "1,000 agents": lambda: "kind,x,y\n" + "agent,1,2\n" * 1001,
+    "1,000 types": lambda: "kind,x,y,type\nagent,1,2," + "a|" * 1001,
     "1,000$": lambda: mission(agents=1001),
     "20,000$": lambda: mission(tasks=20_001),
     "5,000,000": lambda: mission(agents=1000, tasks=5001),
