@@ -57,8 +57,8 @@ class Table:
         for row in self._rows:
             if len(row.cells) > width:
                 raise InputError(
-                    f"{self._sheet.place(row)}: {len(row.cells)} cells, but the header has {width}; "
-                    f"put quotes around a cell that holds {self._sheet.separator!r}"
+                    f"{self._sheet.place(row)}: {len(row.cells)} cells, but the header has "
+                    f"{width}; put quotes around a cell that holds {self._sheet.separator!r}"
                 )
             cells = {name: column.cell(row) for name, column in self._columns.items()}
             if cells["x"] and not re.search(r"\d", "".join(row.cells)):
