@@ -16,7 +16,7 @@ from tcbba_env.scenario.conversion import to_world
 
 MAX_ITERATIONS = 10**15
 ITERATIONS_PER_TASK = 60
-FEWEST_ITERATIONS = 6_000
+FEWEST_ITERATIONS = 10_000
 # An iteration takes time in proportion to a route's length, so the default limits their product.
 MOST_WORK = 5_000_000
 

@@ -14,10 +14,6 @@ from tcbba_baselines.search.ruin import ruin
 from tcbba_env.compiled import Array, Record, helper, kernel
 from tcbba_env.scenario.world import NONE, World
 
-# Without discounts many plans pay the same, and the shorter ones have time left for another task.
-# So flight has a price, as a share of what a second earns, which falls to nothing with the heat.
-FLIGHT_PRICE = 0.7
-
 
 class Scales(Record):
     """What a task of the first plan pays and takes. They free the search of the world's units."""
@@ -80,7 +76,8 @@ def start_from(annealer: Annealer, routes: Array, agents: Array, additions: Arra
         settle(plan, index, NONE)
     annealer.totals.best_reward = -math.inf
     _keep_if_best(annealer)
-    taste.overhead, taste.waiting, taste.overrun, taste.blink = annealer.scales.pace, 0.5, 0.0, 0.0
+    taste.overhead, taste.waiting, taste.delay = annealer.scales.pace, 0.5, 1.0
+    taste.overrun = taste.blink = 0.0
     for target in additions:
         if plan.owners[target] == NONE:
             _, index, place = best_place(plan, annealer.draft.status, taste, agents, target)
@@ -91,8 +88,14 @@ def start_from(annealer: Annealer, routes: Array, agents: Array, additions: Arra
 
 
 @kernel
-def anneal(annealer: Annealer, iterations: int, first_heat: float, last_heat: float) -> None:
-    """Iterate while the heat falls evenly. Its square is the temperature, in rewards of a task."""
+def anneal(
+    annealer: Annealer, iterations: int, first_heat: float, last_heat: float, price: float
+) -> None:
+    """Iterate while the heat falls evenly. Its square is the temperature, in rewards of a task.
+
+    Without discounts many plans pay the same, and the shorter ones have time left for another
+    task. So flight has a `price`, as a share of what a second earns, which falls with the heat.
+    """
     plan, draft, totals, scales = annealer.plan, annealer.draft, annealer.totals, annealer.scales
     live = annealer.neighbours.live
     for iteration in range(iterations):
@@ -104,7 +107,7 @@ def anneal(annealer: Annealer, iterations: int, first_heat: float, last_heat: fl
             old, new = draft.routes[slot], plan.routes[draft.agents[slot]]
             gain, longer = gain + (new.reward - old.reward), longer + (new.flight - old.flight)
         heat = first_heat + (last_heat - first_heat) * iteration / iterations
-        worth = gain / scales.reward - FLIGHT_PRICE * heat * longer / scales.pace
+        worth = gain / scales.reward - price * heat * longer / scales.pace
         if totals.reward + gain >= totals.best_reward and (gain > 0 or longer < 0):
             _keep_if_best(annealer)
         elif worth >= heat**2 * math.log(1 - chance(draft.status)):

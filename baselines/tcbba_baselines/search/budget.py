@@ -1,8 +1,8 @@
 """How much of a plan's iterations or seconds is spent."""
 
 import math
-import time
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from time import perf_counter
 from typing import TypeAlias
 
 
@@ -17,16 +17,14 @@ class Iterations:
         return self.done / self.iterations
 
 
-@dataclass
 class Seconds:
     """A budget on the wall clock, which runs from when it is made."""
 
-    seconds: float
-    done: int = 0
-    began: float = field(default_factory=time.perf_counter)
+    def __init__(self, seconds: float) -> None:
+        self.seconds, self.began, self.done = seconds, perf_counter(), 0
 
     def spent(self) -> float:
-        return (time.perf_counter() - self.began) / self.seconds
+        return (perf_counter() - self.began) / self.seconds
 
     @property
     def iterations(self) -> int:

@@ -12,8 +12,9 @@ class Taste(Record):
 
     overhead: float  # Seconds added to the cost of every task. The more, the more value counts.
     waiting: float  # The cost of a second of waiting.
+    delay: float  # The weight of the reward that later tasks lose.
     overrun: float  # Seconds by which a route may be late until it is settled.
-    blink: float  # The chance that a place is overlooked.
+    blink: float  # The chance that a route, or a place, is overlooked.
 
 
 @helper
@@ -23,6 +24,8 @@ def best_place(
     """The merit, the agent and the place that suit a task best. The agent is NONE if none does."""
     merit, chosen_index, chosen_place = 0.0, NONE, NONE
     for index in agents:
+        if chance(status) < taste.blink:
+            continue
         places = (1, plan.routes[index].length + 2)
         merit, place = better_place(plan, status, taste, index, places, target, merit)
         if place != NONE:
@@ -63,7 +66,7 @@ def better_place(
         cost = max(used, 0.0) + taste.overhead
         if task.value > merit * cost and chance(status) >= taste.blink:
             gain = reward(task, start) if task.discount else task.value
-            gain -= after.decay * max(next_arrival - after.start, 0.0)
+            gain -= taste.delay * after.decay * max(next_arrival - after.start, 0.0)
             if gain > merit * cost:
                 merit, chosen = gain / cost, place
     return merit, chosen

@@ -2,7 +2,7 @@
 
 import math
 
-from tcbba_baselines.search.draft import Draft, chance
+from tcbba_baselines.search.draft import Draft, Status, chance
 from tcbba_baselines.search.insertion import Taste, best_place, better_place
 from tcbba_baselines.search.routes import Plan, insert, retime, settle
 from tcbba_env.compiled import helper, inline
@@ -10,7 +10,8 @@ from tcbba_env.scenario.world import NONE
 
 FORCE_CHANCE = 0.5
 OVERFILL_CHANCE = 0.2
-BLINK_CHANCE = 0.02
+BLINK_CHANCE = 0.01
+WILD_CHANCE = 0.05
 NOISE = 1.2  # Luck multiplies a merit by up to e to this power.
 SKIP_CHANCE = 0.12  # That an offer is left out, at the most noise.
 STILL_GOOD = 0.8  # An offer that has kept this share of its merit is taken at once.
@@ -21,8 +22,7 @@ MAX_MISSES = 6  # The routes count as full once so many offers in a row no longe
 def recreate(plan: Plan, draft: Draft, taste: Taste, centre: int, pace: float) -> None:
     """`pace` is the seconds that a task takes in this world, with the flight to it."""
     status, keep = draft.status, NONE
-    taste.overhead = pace * 0.02 * 100 ** chance(status)
-    taste.waiting, taste.blink = chance(status), BLINK_CHANCE
+    _draw_taste(status, taste, pace)
     if plan.owners[centre] == NONE and chance(status) < FORCE_CHANCE:
         keep = centre
         _force(plan, draft, taste, centre, pace)
@@ -34,6 +34,14 @@ def recreate(plan: Plan, draft: Draft, taste: Taste, centre: int, pace: float) -
             settle(plan, index, keep)
     taste.overrun = 0.0
     _insert_offers(plan, draft, taste)
+
+
+@inline
+def _draw_taste(status: Status, taste: Taste, pace: float) -> None:
+    taste.overhead = pace * 0.02 * 300 ** chance(status)
+    taste.waiting, taste.delay, taste.blink = chance(status), 1.0, BLINK_CHANCE
+    if chance(status) < WILD_CHANCE:  # Some best plans are not greedy by any taste.
+        taste.delay, taste.blink = chance(status) ** 2, 0.5
 
 
 @inline

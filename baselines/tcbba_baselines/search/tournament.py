@@ -15,6 +15,7 @@ from tcbba_env.scenario.world import NONE
 
 THINNING = 3
 MAX_ROUNDS = 6
+FLIGHT_PRICES = (0.7, 0.0, 1.2)  # Worlds differ in what suits them, so entries take turns.
 TRIAL_SHARE = 0.01  # Of the budget, to find out how many iterations it allows.
 # Python looks at the clock, and at Ctrl-C, after at most so many iterations.
 STRIDE = 1000
@@ -33,7 +34,7 @@ def best_routes(
     agents, live = np.arange(len(annealer.best)), annealer.neighbours.live
     if annealer.totals.best_reward <= 0:
         return [[] for _ in agents]
-    _cool(annealer, budget, 0.0, until=TRIAL_SHARE)
+    _cool(annealer, budget, heat=0.0, price=0.0, until=TRIAL_SHARE)
     rounds = _count_rounds(annealer, budget)
     entries: list[Entry] = []
     for round_ in range(rounds):
@@ -47,7 +48,8 @@ def best_routes(
                 routes = np.full_like(annealer.best, NONE)
                 routes[:, 0] = random.choice(live, len(agents))
                 start_from(annealer, routes, agents, random.permutation(live))
-            _cool(annealer, budget, heat, until=(round_ + (place + 1) / count) / rounds)
+            price = FLIGHT_PRICES[place % len(FLIGHT_PRICES)]
+            _cool(annealer, budget, heat, price, until=(round_ + (place + 1) / count) / rounds)
             totals = annealer.totals
             entries.append(Entry(totals.best_reward, totals.best_flight, annealer.best.copy()))
             if budget.spent() >= 1:
@@ -71,13 +73,13 @@ def _ranked(entries: list[Entry]) -> list[Entry]:
     return [shortest[reward] for reward in sorted(shortest, reverse=True)]
 
 
-def _cool(annealer: Annealer, budget: Budget, heat: float, until: float) -> None:
+def _cool(annealer: Annealer, budget: Budget, heat: float, price: float, until: float) -> None:
     """Anneal from `heat` down to nothing, until that share of the budget is spent."""
     span = left = until - budget.spent()
     while left > 0:
         iterations = budget.iterations
         count = min(max(round(left * iterations), 1), STRIDE)
         after = max(left - count / iterations, 0.0)
-        anneal(annealer, count, heat * left / span, heat * after / span)
+        anneal(annealer, count, heat * left / span, heat * after / span, price)
         budget.done += count
         left = until - budget.spent()
