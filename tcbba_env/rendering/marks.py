@@ -8,9 +8,10 @@ from typing import TypeAlias
 import pygame
 from pygame import Surface
 
+from tcbba_env.compiled import Array
 from tcbba_env.rendering.colours import ALARM, MUTED, PAPER, Colour, pale
 
-Point: TypeAlias = Sequence[float]
+Point: TypeAlias = Sequence[float] | Array
 
 _ZOOM = 4
 _ARC_STEPS = 24

@@ -11,6 +11,8 @@ from tcbba_env.scenario.model import Scenario
 from tcbba_env.scenario.world import NONE
 from tcbba_env.simulator.snapshot import Snapshot
 
+SHARING = "sharing leftovers between teams"
+
 
 class Scene:
     def __init__(self, scenario: Scenario) -> None:
@@ -55,8 +57,12 @@ def claim_counts(snapshot: Snapshot) -> Array:
 
 def pool(snapshot: Snapshot) -> Array:
     """The tasks that are on offer between teams, as far as any agent knows while planning."""
+    insights = [] if snapshot.flying else list(filter(None, snapshot.insights))
+    if 2 * sum(insight.stage == SHARING for insight in insights) > len(insights):
+        # The pool is forming from what nobody holds, and no agent knows all of it yet.
+        return np.asarray(snapshot.released & (claim_counts(snapshot) == 0))
     offered = np.zeros(len(snapshot.released), bool)
-    for insight in () if snapshot.flying else filter(None, snapshot.insights):
+    for insight in insights:
         offered |= insight.pool
     return offered
 

@@ -19,8 +19,9 @@ from tcbba_env.simulator.snapshot import Snapshot
 _MARGIN = 14
 _FAR = 10_000  # Pixels. A recording may put agents anywhere, and pygame's integers are small.
 _MOST_LABELS = 30
+_CROWD = 250  # With more legs than this, all are drawn paler.
 _POP_UP_SHARE = 0.02  # A new task is pointed out for this share of the mission.
-MISSED = pale(MUTED, 0.7)
+SERVED, MISSED = pale(MUTED, 0.5), pale(MUTED, 0.7)
 
 
 class WorldMap:
@@ -47,8 +48,7 @@ class WorldMap:
         self._draw_ground(surface)
         for place in self.tasks[pool(snapshot)].tolist():
             stamp(surface, marks.disc_mark(self.task_radius * 1.9, POOL), place)
-        for index in sorted(range(len(agents)), key=lambda index: index == focus):
-            self._draw_route(surface, snapshot, index, agents[index], focus)
+        self._draw_routes(surface, snapshot, agents, focus)
         self._draw_tasks(surface, snapshot)
         for index, place in enumerate(agents.tolist()):
             self._draw_agent(surface, snapshot, index, place)
@@ -70,23 +70,29 @@ class WorldMap:
             end = marks.ring_mark(self.agent_radius, pale(scene.colours[index], 0.45), 2.5)
             stamp(surface, end, self.pixels(scene.ends[index]))
 
-    def _draw_route(
-        self, surface: Surface, snapshot: Snapshot, index: int, place: Array, focus: int
-    ) -> None:
-        colour = self.scene.colours[index]
-        width = 2 if index == focus else 1
-        if focus not in (NONE, index):
-            colour = pale(colour, 0.3)
-        if snapshot.over or index == focus:
-            start = self.pixels(places(self.scene.agents[index]))
-            flown = np.vstack((start, self.tasks[served_in_order(snapshot, index)], place))
-            _polyline(surface, pale(colour, 0.8 if snapshot.over else 0.35), flown, width)
-        if not snapshot.over:
-            ahead = np.vstack((place, self.tasks[list(snapshot.routes[index])]))
-            strength = 1.0 if index == focus else 0.4 if snapshot.flying else 0.6
-            _polyline(surface, pale(colour, strength), ahead, width)
-            if snapshot.flying:
-                _polyline(surface, colour, ahead[:2], 2)
+    def _draw_routes(self, surface: Surface, snapshot: Snapshot, agents: Array, focus: int) -> None:
+        """Routes fade into the future, and are drawn from the palest up."""
+        starts = self.pixels(places(self.scene.agents))
+        crowded = sum(map(len, snapshot.routes)) > _CROWD
+        lines = []
+        for index, route in enumerate(snapshot.routes):
+            ahead = np.vstack((agents[index], self.tasks[list(route)]))
+            if snapshot.over:
+                parts = []
+            elif index == focus:
+                parts = [(1.0, 2, ahead)]
+            elif snapshot.flying:
+                parts = [(1.0, 2, ahead[:2]), (0.5, 1, ahead[1:4]), (0.26, 1, ahead[3:])]
+            else:
+                parts = [(0.35 if crowded else 0.6, 1, ahead)]
+            if snapshot.over or index == focus:
+                served = self.tasks[served_in_order(snapshot, index)]
+                flown = np.vstack((starts[index], served, agents[index]))
+                parts.append((0.8 if snapshot.over else 0.4, 2 if index == focus else 1, flown))
+            fade = 1 if focus in (NONE, index) else 0.35
+            lines += [(strength * fade, index, width, points) for strength, width, points in parts]
+        for strength, index, width, points in sorted(lines, key=lambda line: line[0]):
+            _polyline(surface, pale(self.scene.colours[index], strength), points, width)
 
     def _draw_tasks(self, surface: Surface, snapshot: Snapshot) -> None:
         scene, radius, now = self.scene, self.task_radius, snapshot.time
@@ -101,7 +107,7 @@ class WorldMap:
                 rows[task],
             )
             if served_by[task] != NONE:
-                done = pale(scene.colours[served_by[task]], 1.0 if snapshot.over else 0.4)
+                done = scene.colours[served_by[task]] if snapshot.over else SERVED
                 stamp(surface, marks.task_mark(kind, radius * 0.65, done, done), place)
                 continue
             if now > latest or snapshot.over:

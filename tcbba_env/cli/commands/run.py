@@ -2,13 +2,20 @@
 
 import json
 from dataclasses import asdict
+from itertools import zip_longest
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from tcbba_env.allocators.plan_file import save_plan
+from tcbba_env.allocators.registry import load_allocator
 from tcbba_env.allocators.running import Engine, Result, run
+from tcbba_env.cli.output_options import Image, Speed, Video, Watch
 from tcbba_env.scenario.loading import load_scenario
 from tcbba_env.simulator.setup import DEFAULT_MAX_ROUNDS
+from tcbba_env.viewer.outputs import Outputs
+from tcbba_env.viewer.recording import Recording
 
 RESULT_FORMAT = 1
 
@@ -23,16 +30,51 @@ def command(
     engine: Annotated[Engine | None, typer.Option(help="Results are the same on both.")] = None,
     agents: Annotated[int | None, typer.Option(help="Fleet size, if the file has none.")] = None,
     max_rounds: Annotated[int, typer.Option(help="Cap on planning rounds.")] = DEFAULT_MAX_ROUNDS,
+    versus: Annotated[
+        str | None, typer.Option(metavar="NAME", help="A second allocator, on the same world.")
+    ] = None,
+    watch: Watch = False,
+    video: Video = None,
+    image: Image = None,
+    speed: Speed = 1.0,
+    record: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write a recording for `tcbba replay`.")
+    ] = None,
+    plan: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write what --allocator flew as CSV.")
+    ] = None,
 ) -> None:
     """Fly one mission, and print its score, routes and rounds."""
     mission = load_scenario(scenario, seed, agents=agents)
-    result = run(mission, allocator, seed=seed, engine=engine, max_rounds=max_rounds)
+    names = [allocator] if versus is None else [allocator, versus]
+    allocators = [load_allocator(name) for name in names]
+    outputs = Outputs(watch, video, image, record, speed)
+    outputs.check([Path(scenario)], plan)
+
+    recordings = [Recording(mission, name, seed) for name in names] if outputs.wanted else []
+    observers = [recording.add for recording in recordings]
+    results = [
+        run(mission, each, seed=seed, engine=engine, max_rounds=max_rounds, observer=observer)
+        for each, observer in zip_longest(allocators, observers)
+    ]
+    if plan:
+        save_plan(mission, results[0], plan)
+    flown = list(zip(names, results, strict=True))
     if as_json:
-        heading = {"format": RESULT_FORMAT, "scenario": scenario, "allocator": allocator}
-        print(json.dumps({**heading, "seed": seed, **asdict(result)}))
+        first, *rivals = (
+            {"scenario": scenario, "allocator": name, "seed": seed, **asdict(result)}
+            for name, result in flown
+        )
+        report = json.dumps(
+            {"format": RESULT_FORMAT, **first, **({"versus": rivals[0]} if rivals else {})}
+        )
     else:
-        print(f"{allocator} on {scenario}, seed {seed}\n")
-        print(_describe(result, len(mission.tasks)))
+        report = "\n\n".join(
+            f"{name} on {scenario}, seed {seed}\n\n{_describe(result, len(mission.tasks))}"
+            for name, result in flown
+        )
+    print(report, flush=True)
+    outputs.make(recordings)
 
 
 def _describe(result: Result, tasks: int) -> str:

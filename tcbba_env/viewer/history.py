@@ -1,0 +1,69 @@
+"""A whole mission in brief, for the charts: one pass over a recording, in bounded memory."""
+
+import numpy as np
+
+from tcbba_env.rendering.scene import Scene, claim_counts, places, pool
+from tcbba_env.scenario.world import FLYING, HOMING
+from tcbba_env.simulator.snapshot import Snapshot
+from tcbba_env.viewer.recording import Recording
+from tcbba_env.viewer.story import headline
+
+_MOST_FLIGHT_SAMPLES = 1000
+
+
+class History:
+    def __init__(self, recording: Recording, scene: Scene) -> None:
+        self.recording, launch = recording, recording.launch
+        first = recording[0]
+        self.ever_linked, self.teams_ever_linked = first.links, first.team_links
+        self.longest_bundle = 1
+        self.headlines: list[str] = []  # Of each step up to the launch.
+        self.loses_messages = scene.scenario.network.loss > 0
+        self.breaks_links = False
+        counts: list[tuple[int, int, int]] = []
+        samples, travelling = [], []
+        stride = max(1, -(-(len(recording) - launch) // _MOST_FLIGHT_SAMPLES))
+        for step in [*range(launch), *range(launch, len(recording) - 1, stride), -1]:
+            snapshot = recording[step]
+            self._note_links(snapshot)
+            if len(counts) <= launch:
+                self.headlines.append(headline(snapshot, len(counts), launch))
+                self.longest_bundle = max(self.longest_bundle, *map(len, bundles(snapshot)))
+                claims = claim_counts(snapshot)
+                counts.append(((claims == 1).sum(), (claims > 1).sum(), pool(snapshot).sum()))
+            if len(counts) > launch:
+                samples.append((snapshot.time, snapshot.score))
+                travelling.append(_travelling(scene, snapshot))
+        self.last = snapshot
+        self.held, self.contested, self.pooled = np.array(counts).T  # By planning step.
+        self.times, self.scores = np.array(samples).T
+        self.travelling = np.array(travelling)  # bool[samples, n]
+
+    def _note_links(self, snapshot: Snapshot) -> None:
+        for ever, now in (
+            (self.ever_linked, snapshot.links),
+            (self.teams_ever_linked, snapshot.team_links),
+        ):
+            self.breaks_links |= bool((ever != now).any())
+            ever |= now
+
+
+def bundles(snapshot: Snapshot) -> list[tuple[int, ...]]:
+    """Each agent's tasks: those that it holds without a bid, then its bundle in bidding order."""
+    found = list(snapshot.routes)
+    for index, insight in enumerate(snapshot.insights):
+        if insight:
+            bid_for = set(insight.bundle)
+            found[index] = (
+                *(task for task in found[index] if task not in bid_for),
+                *insight.bundle,
+            )
+    return found
+
+
+def _travelling(scene: Scene, snapshot: Snapshot) -> list[bool]:
+    """Who is on the way, as opposed to waiting at a task for its window to open."""
+    activity, tasks = snapshot.agents["activity"], snapshot.agents["task"].astype(int)
+    away = tasks >= 0
+    away[away] = (places(snapshot.agents[away]) != places(scene.tasks[tasks[away]])).any(axis=1)
+    return list((activity == HOMING) | ((activity == FLYING) & away))

@@ -1,0 +1,147 @@
+"""A snapshot as one flat row of numbers, so that steps are cheap to compare, store and check.
+
+The columns and their order are part of the recording format.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from tcbba_env.compiled import Array
+from tcbba_env.scenario.model import Scenario
+from tcbba_env.scenario.world import FAILED, NONE, AgentRow
+from tcbba_env.simulator.snapshot import Insight, Snapshot
+from tcbba_env.simulator.state import LOST
+
+MOST_STAGES = 10_000
+_HUGE = 1e18
+
+
+class Column(NamedTuple):
+    shape: tuple[int, ...]
+    kind: type
+    low: float = 0
+    high: float = 1
+
+
+def _columns(scenario: Scenario) -> dict[str, Column]:
+    n, m = len(scenario.agents), len(scenario.tasks)
+    teams = len({agent.team for agent in scenario.agents})
+    agents = dict.fromkeys(AgentRow.columns, Column((n,), float, -_HUGE, _HUGE))
+    agents.update(activity=Column((n,), int, 0, FAILED), task=Column((n,), int, NONE, m - 1))
+    return {
+        **dict.fromkeys(("step", "rounds", "messages", "bytes"), Column((), int, 0, _HUGE)),
+        "time": Column((), float, 0, scenario.horizon),
+        "score": Column((), float, 0, _HUGE),
+        "flying": Column((), bool),
+        "over": Column((), bool),
+        "released": Column((m,), bool),
+        "served_by": Column((m,), int, NONE, n - 1),
+        "started": Column((m,), float, 0, _HUGE),
+        "links": Column((n, n), bool),
+        "team_links": Column((teams, teams), bool),
+        "speakers": Column((teams,), int, NONE, n - 1),
+        "traffic": Column((n, n + teams), np.int8, 0, LOST),
+        **agents,
+        "routes": Column((n, m), int, NONE, m - 1),
+        "stage": Column((n,), int, NONE, MOST_STAGES - 1),
+        "bundle": Column((n, m), int, NONE, m - 1),
+        "bids": Column((n, m), float, -math.inf, math.inf),
+        "winners": Column((n, m), int, NONE, n - 1),
+        "team_bids": Column((n, m), float, -math.inf, math.inf),
+        "team_winners": Column((n, m), int, NONE, len(scenario.teams) - 1),
+        "pool": Column((n, m), bool),
+    }
+
+
+_FIGURES = ("step", "rounds", "messages", "bytes", "time", "score", "flying", "over")
+_ARRAYS = ("released", "served_by", "started", "links", "team_links", "speakers", "traffic")
+_BELIEFS = ("bids", "winners", "team_bids", "team_winners", "pool")
+
+
+class Ledger:
+    """Holds one step in `numbers`. Each column is a view of a part of them."""
+
+    def __init__(self, scenario: Scenario, stages: list[str]) -> None:
+        self.stages = stages
+        self._columns = _columns(scenario)
+        sizes = [math.prod(column.shape) for column in self._columns.values()]
+        self._ends = np.cumsum(sizes)
+        self.numbers = np.zeros(self._ends[-1])
+        self.views: dict[str, Array] = {}
+        parts = np.split(self.numbers, self._ends[:-1])
+        for (name, column), part in zip(self._columns.items(), parts, strict=True):
+            self.views[name] = part.reshape(column.shape)
+            if column.low == NONE:
+                part.fill(NONE)
+        self._rules = np.array(
+            [(column.low, column.high, column.kind is float) for column in self._columns.values()]
+        )
+
+    def check(self, places: Array) -> None:
+        """Raise a ValueError unless the numbers at `places` suit their columns."""
+        columns, values = np.searchsorted(self._ends, places, "right"), self.numbers[places]
+        low, high, fractional = self._rules[columns].T
+        with np.errstate(invalid="ignore"):
+            whole = values == np.floor(values)
+        sound = (low <= values) & (values <= high) & (whole | (fractional > 0))
+        if not sound.all():
+            first = sound.argmin()
+            raise ValueError(f"{list(self._columns)[columns[first]]} cannot be {values[first]:g}")
+        if self.views["stage"].max() >= len(self.stages):
+            raise ValueError("it names a stage that is not listed")
+
+    def write(self, snapshot: Snapshot) -> None:
+        views = self.views
+        for name in _FIGURES + _ARRAYS:
+            views[name][...] = getattr(snapshot, name)
+        for name in AgentRow.columns:
+            views[name][:] = snapshot.agents[name]
+        for row, route in zip(views["routes"], snapshot.routes, strict=True):
+            _write_tasks(row, route)
+        views["stage"].fill(NONE)
+        for index, insight in enumerate(snapshot.insights):
+            if insight is not None:
+                if (stage := str(insight.stage)[:200]) not in self.stages:
+                    self.stages.append(stage)
+                views["stage"][index] = self.stages.index(stage)
+                _write_tasks(views["bundle"][index], insight.bundle)
+                for name in _BELIEFS:
+                    views[name][index] = getattr(insight, name)
+
+    def read(self) -> Snapshot:
+        views = self.views
+        agents = AgentRow.zeros(len(views["x"]))
+        for name in AgentRow.columns:
+            agents[name] = views[name]
+        insights: list[Insight | None] = []
+        if views["stage"].max() != NONE:
+            beliefs = [self._typed(name) for name in _BELIEFS]
+            for stage, bundle, *rows in zip(
+                self._typed("stage"), views["bundle"], *beliefs, strict=True
+            ):
+                told = stage != NONE
+                insights.append(
+                    Insight(self.stages[stage], _tasks(bundle), *rows) if told else None
+                )
+        return Snapshot(
+            **{name: self._typed(name).item() for name in _FIGURES},
+            **{name: self._typed(name) for name in _ARRAYS},  # type: ignore[arg-type]
+            agents=agents,
+            routes=tuple(map(_tasks, views["routes"])),
+            insights=tuple(insights),
+        )
+
+    def _typed(self, name: str) -> Array:
+        return self.views[name].astype(self._columns[name].kind)
+
+
+def _write_tasks(row: Array, tasks: Sequence[int]) -> None:
+    row[: len(tasks)] = tasks
+    row[len(tasks) :] = NONE
+
+
+def _tasks(row: Array) -> tuple[int, ...]:
+    return tuple(row[row != NONE].astype(int).tolist())

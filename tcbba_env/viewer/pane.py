@@ -1,0 +1,108 @@
+"""One allocator's share of the picture: heading, map, legend and panels."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from pygame import Rect, Surface
+
+from tcbba_env.compiled import Array
+from tcbba_env.rendering import marks
+from tcbba_env.rendering.colours import INK, MUTED
+from tcbba_env.rendering.scene import Scene, places
+from tcbba_env.rendering.status import draw_status
+from tcbba_env.rendering.text import lettering, write
+from tcbba_env.rendering.world_map import WorldMap
+from tcbba_env.scenario.world import NONE
+from tcbba_env.viewer import story
+from tcbba_env.viewer.history import History
+from tcbba_env.viewer.panels import charts, legend
+from tcbba_env.viewer.panels.inspector import Selection, draw_inspector
+from tcbba_env.viewer.panels.network import NetworkPanel
+from tcbba_env.viewer.panels.rows import RowsPanel
+from tcbba_env.viewer.playback import Moment
+
+GAP = 10
+_HEADING = 68
+_LEGEND = 2 * legend.LINE_HEIGHT + 8
+_CLICK_RADIUS = 14
+
+
+class Pane:
+    def __init__(self, scene: Scene, history: History, rivals: Sequence[History], area: Rect):
+        self.scene, self.history, self.rivals, self.area = scene, history, rivals, area
+        free = area.height - _HEADING - _LEGEND
+        natural = area.width * scene.extent[1] / scene.extent[0] + 20
+        height = round(min(max(natural, free * 0.4), free * 0.65))
+        self.map = WorldMap(scene, Rect(area.left, area.top + _HEADING, area.width, height))
+        self._legend = Rect(area.left + 4, self.map.area.bottom + 4, area.width - 4, _LEGEND - 8)
+        below = Rect(area.left, self.map.area.bottom + _LEGEND, area.width, free - height)
+        network, rows, self._chart = _split(below)
+        self.network = NetworkPanel(scene, history, network)
+        self.rows = RowsPanel(scene, history, rows)
+
+    def draw(self, surface: Surface, moment: Moment, selection: Selection | None) -> None:
+        snapshot, flying = moment.snapshot, moment.step > self.history.recording.launch
+        focus = selection.number if selection and selection.kind == "agent" else NONE
+        self._draw_heading(surface, moment)
+        self.map.draw(surface, snapshot, focus)
+        legend.draw_legend(surface, self._legend, self.scene, self.history, snapshot.flying)
+        self.network.draw(surface, moment, focus)
+        if flying:
+            charts.draw_score(surface, self._chart, self.history, self.rivals, moment)
+        else:
+            charts.draw_convergence(surface, self._chart, self.history, moment)
+        if selection is None:
+            (self.rows.draw_timeline if flying else self.rows.draw_bundles)(surface, moment)
+        else:
+            draw_inspector(surface, self.rows.area, self.scene, snapshot, selection)
+            points = self.map.tasks if focus == NONE else self.map.pixels(places(snapshot.agents))
+            marks.stamp(surface, marks.ring_mark(15.0, INK, 2.5), points[selection.number])
+
+    def thing_at(self, point: tuple[int, int], moment: Moment) -> Selection | None:
+        """The agent on the map or in the network, or else the nearest task, under the pointer."""
+        agents = np.vstack((self.map.pixels(places(moment.snapshot.agents)), self.network.agents))
+        if (agent := _nearest(agents, point, self.map.agent_radius + 2)) != NONE:
+            return Selection("agent", agent % len(self.scene.fleet))
+        shown = np.flatnonzero(moment.snapshot.released)
+        task = _nearest(self.map.tasks[shown], point, _CLICK_RADIUS)
+        return None if task == NONE else Selection("task", int(shown[task]))
+
+    def _draw_heading(self, surface: Surface, moment: Moment) -> None:
+        area, recording = self.area, self.history.recording
+        x, y = area.left + 2, area.top + 10
+        title = write(
+            surface, recording.allocator, (x, y), INK, 15, bold=True, width=area.width / 2
+        )
+        name = self.scene.scenario.name
+        world = f"on {name}, seed {recording.seed}" if name else f"seed {recording.seed}"
+        narrow = area.width < 900  # Then the figures go on the second line.
+        end = draw_status(surface, self.scene, moment.snapshot, area.right, y + 22 * narrow)
+        room = (area.right if narrow else end) - title.right - 8
+        write(surface, world, (title.right + 8, y + 1), MUTED, 12, width=max(room, 0))
+        stage = story.headline(moment.snapshot, moment.step, recording.launch)
+        room = (end if narrow else area.right) - x
+        size = 13 if narrow else 17
+        write(surface, stage[:1].upper() + stage[1:], (x, y + 22), INK, size, bold=True, width=room)
+        caption = story.caption(stage)
+        size = 14 if lettering(caption, INK, 14).get_width() < area.width else 12
+        write(surface, caption, (x, y + 43), INK, size, width=area.width)
+
+
+def _split(area: Rect) -> tuple[Rect, Rect, Rect]:
+    """Room for the network, the rows and the chart: in a line, or in two columns if it is tall."""
+    if area.width > 2.8 * area.height:
+        side = round(area.width * 0.27)
+        network = Rect(area.topleft, (side, area.height))
+        chart = network.move_to(right=area.right)
+        width = area.width - 2 * (side + GAP)
+    else:
+        side = round(area.width * 0.42)
+        network = Rect(area.topleft, (side, round(area.height * 0.6)))
+        chart = Rect(area.left, network.bottom + GAP, side, area.height - network.height - GAP)
+        width = area.width - side - GAP
+    return network, Rect(network.right + GAP, area.top, width, area.height), chart
+
+
+def _nearest(points: Array, point: tuple[int, int], reach: float) -> int:
+    distances = np.hypot(*(points - point).T)
+    return int(distances.argmin()) if distances.min(initial=np.inf) <= reach else NONE

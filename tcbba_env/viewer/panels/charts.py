@@ -1,0 +1,64 @@
+"""How the plan converges while planning, and how the score grows in flight."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+import pygame
+from pygame import Rect, Surface
+
+from tcbba_env.compiled import Array
+from tcbba_env.rendering import marks
+from tcbba_env.rendering.colours import ALARM, INK, MUTED, PAGE, Colour, pale
+from tcbba_env.rendering.text import clock_text, write
+from tcbba_env.viewer.history import History
+from tcbba_env.viewer.panels.card import draw_card, swatch
+from tcbba_env.viewer.playback import Moment
+
+_POOL_LINE = (200, 170, 0)
+_RIVAL = pale(MUTED, 0.55)
+
+
+def draw_convergence(surface: Surface, area: Rect, history: History, moment: Moment) -> None:
+    lines = [(history.held, INK, "one holder", 2), (history.contested, ALARM, "contested", 1)]
+    if history.pooled.any():
+        lines.append((history.pooled, _POOL_LINE, "pool", 3))
+    keys = [(swatch(colour, 10, width), label) for _, colour, label, width in lines]
+    steps, most = max(len(history.held) - 1, 1), max(1, *(line[0].max() for line in lines))
+    plot = _axes(surface, draw_card(surface, area, "Tasks", keys), most, f"step {steps}")
+    for counts, colour, _, width in reversed(lines):
+        shown = counts[: moment.step + 1]
+        _curve(surface, plot, np.arange(len(shown)) / steps, shown / most, colour, width)
+
+
+def draw_score(
+    surface: Surface, area: Rect, history: History, rivals: Sequence[History], moment: Moment
+) -> None:
+    now, horizon = moment.snapshot.time, history.recording.scenario.horizon
+    keys = [(swatch(_RIVAL), rival.recording.allocator) for rival in rivals]
+    most = max(each.scores.max() for each in (history, *rivals)) or 1
+    room = draw_card(surface, area, "Score", keys)
+    plot = _axes(surface, room, most, f"{clock_text(horizon, horizon)} s")
+    for each in (*rivals, history):
+        past = each.times <= now
+        colour = INK if each is history else _RIVAL
+        _curve(surface, plot, each.times[past] / horizon, each.scores[past] / most, colour, 2)
+
+
+def _axes(surface: Surface, room: Rect, most: float, end: str) -> Rect:
+    top = f"{most:,.0f}" if 1 <= most < 1e6 else f"{most:.2g}"
+    left = write(surface, top, (room.left, room.top + 5), MUTED, 10).right + 5
+    plot = Rect(left, room.top + 5, room.right - left - 4, room.height - 18)
+    for share in (0, 0.5, 1):
+        surface.fill(PAGE, (plot.left, plot.top + share * plot.height, plot.width, 1))
+    write(surface, "0", (plot.left - 5, plot.bottom), MUTED, 10, anchor="midright")
+    write(surface, end, (plot.right, plot.bottom + 10), MUTED, 10, anchor="midright")
+    return plot
+
+
+def _curve(surface: Surface, plot: Rect, x: Array, y: Array, colour: Colour, width: int) -> None:
+    points = np.column_stack((plot.left + x * plot.width, plot.bottom - y * plot.height)).tolist()
+    for start, end in pairwise(points[: -1 : len(points) // plot.width + 1] + points[-1:]):
+        pygame.draw.aaline(surface, colour, start, end, width)
+    if points:
+        marks.stamp(surface, marks.disc_mark(3.0, colour), points[-1])

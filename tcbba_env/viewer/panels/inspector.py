@@ -1,0 +1,120 @@
+"""The facts and the bids of the agent or task that the user has clicked."""
+
+import math
+from collections import defaultdict
+from typing import Literal, NamedTuple
+
+from pygame import Rect, Surface
+
+from tcbba_env.rendering.colours import INK, MUTED
+from tcbba_env.rendering.scene import Scene, pool, served_in_order
+from tcbba_env.rendering.text import lettering, write
+from tcbba_env.scenario.world import FAILED, FLYING, HOMING, IDLE, NONE, SERVING
+from tcbba_env.simulator.snapshot import Snapshot
+from tcbba_env.viewer.panels.card import draw_card
+
+_LINE_HEIGHT = 16
+_INDENT = 92
+_DOING = {
+    IDLE: "idle",
+    FLYING: "bound for",
+    SERVING: "serving",
+    HOMING: "bound for its end point",
+    FAILED: "failed",
+}
+
+
+class Selection(NamedTuple):
+    kind: Literal["agent", "task"]
+    number: int
+
+    def name(self, scene: Scene) -> str:
+        things = scene.fleet if self.kind == "agent" else scene.scenario.tasks
+        return f"{self.kind} {things[self.number].id}"
+
+
+class Fact(NamedTuple):
+    label: str
+    items: list[str]
+
+
+def facts(scene: Scene, snapshot: Snapshot, selection: Selection) -> list[Fact]:
+    describe = _agent_facts if selection.kind == "agent" else _task_facts
+    return [fact for fact in describe(scene, snapshot, selection.number) if fact.items]
+
+
+def draw_inspector(
+    surface: Surface, area: Rect, scene: Scene, snapshot: Snapshot, selection: Selection
+) -> None:
+    room = draw_card(surface, area, selection.name(scene), [(Surface((0, 0)), "Esc closes")])
+    left, y = room.left + _INDENT, room.top + 8
+    for label, items in facts(scene, snapshot, selection):
+        x = left
+        for place, item in enumerate(items):
+            text = item + "," * (place + 1 < len(items))
+            if x > left and x + lettering(text, INK, 11).get_width() > room.right:
+                x, y = left, y + _LINE_HEIGHT
+            if y > room.bottom - 4:
+                write(surface, "… a larger window shows more", (left, room.bottom), MUTED, 9)
+                return
+            if place == 0:
+                write(surface, label, (room.left, y), MUTED, 11, width=_INDENT - 4)
+            x = write(surface, text, (x, y), INK, 11, width=room.right - left).right + 6
+        y += _LINE_HEIGHT + 2
+
+
+def _agent_facts(scene: Scene, snapshot: Snapshot, index: int) -> list[Fact]:
+    agent, row, tasks = scene.fleet[index], snapshot.agents[index], scene.scenario.tasks
+    doing = _DOING[int(row["activity"])]
+    if row["task"] != NONE:
+        doing += f" {tasks[int(row['task'])].id}"
+    serves = f"serves {' '.join(agent.types) or 'every type'}"
+    found = [Fact("is", [f"in team {agent.team}", serves, f"{agent.speed:.3g} m/s", doing])]
+    if snapshot.insights and (insight := snapshot.insights[index]):
+        bids = [f"{tasks[task].id} {_bid(insight.bids[task])}" for task in insight.bundle]
+        found += [Fact("stage", [insight.stage]), Fact("bundle, bids", bids or ["empty"])]
+    return [
+        *found,
+        Fact("route", [tasks[task].id for task in snapshot.routes[index]] or ["empty"]),
+        Fact("has served", [tasks[task].id for task in served_in_order(snapshot, index)]),
+    ]
+
+
+def _task_facts(scene: Scene, snapshot: Snapshot, index: int) -> list[Fact]:
+    task, row, names = scene.scenario.tasks[index], scene.tasks[index], [a.id for a in scene.fleet]
+    about = [
+        f"owned by team {task.team}" if task.team else "owned by no team",
+        f"type {task.type}" if task.type else "any type",
+        f"worth {task.value:.4g}",
+        f"takes {task.duration:.4g} s",
+        f"may start from {row['earliest']:.5g} to {row['latest']:.5g} s",
+    ]
+    claimants = [names[agent] for agent, route in enumerate(snapshot.routes) if index in route]
+    if (server := snapshot.served_by[index]) != NONE:
+        state = [f"started by {names[server]} at {snapshot.started[index]:.5g} s"]
+    elif not snapshot.released[index]:
+        state = ["has not appeared yet"]
+    elif snapshot.over or snapshot.time > row["latest"]:
+        state = ["missed"]
+    else:
+        how = "contested by" if len(claimants) > 1 else "in the route of"
+        state = [f"{how} {' and '.join(claimants)}" if claimants else "in nobody's route"]
+    state += ["in the pool"] * bool(pool(snapshot)[index])
+    within, between = defaultdict(list), defaultdict(list)
+    for name, insight in zip(names, snapshot.insights, strict=False):
+        if insight and (winner := insight.winners[index]) != NONE:
+            within[f"{names[winner]} wins with {_bid(insight.bids[index])}"].append(name)
+        if insight and (team := insight.team_winners[index]) != NONE:
+            between[f"team {scene.teams[team]} wins with {_bid(insight.team_bids[index])}"].append(
+                name
+            )
+    found = [Fact("is", about), Fact("now", state)]
+    for label, beliefs in (("agents' bids", within), ("teams' bids", between)):
+        for place, (belief, believers) in enumerate(beliefs.items()):
+            first, *others = believers
+            found.append(Fact("" if place else label, [f"{belief}: believed by {first}", *others]))
+    return found
+
+
+def _bid(bid: float) -> str:
+    return "(not for sale)" if math.isinf(bid) else f"{bid:.2f}"

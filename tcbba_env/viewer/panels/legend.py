@@ -1,0 +1,90 @@
+"""Explains the marks on the map that this mission uses."""
+
+from pygame import Rect, Surface
+
+from tcbba_env.rendering import marks
+from tcbba_env.rendering.colours import ALARM, INK, MUTED, PAPER, POOL, TEAMS, pale, team_colour
+from tcbba_env.rendering.scene import Scene
+from tcbba_env.rendering.world_map import MISSED, SERVED
+from tcbba_env.viewer.history import History
+from tcbba_env.viewer.panels.card import Key, draw_keys, key_width, swatch
+
+LINE_HEIGHT = 20
+_RADIUS = 5.0
+_MOST_NAMES = 12
+
+
+def draw_legend(surface: Surface, area: Rect, scene: Scene, history: History, flying: bool) -> None:
+    """Teams and types on one line, and states on the next."""
+    teams = [
+        (swatch(team_colour(team), 11, 11), f"team {name}")
+        for team, name in enumerate(scene.teams[:_MOST_NAMES])
+    ]
+    types = [
+        (marks.task_mark(kind, _RADIUS, MUTED, PAPER), f"type {name}")
+        for kind, name in enumerate(scene.types[:_MOST_NAMES])
+    ]
+    if scene.types and -1 in scene.task_kinds:
+        types.append((marks.task_mark(-1, _RADIUS, MUTED, PAPER), "any type"))
+    types = _fitted(types, len(scene.types) > _MOST_NAMES, area.width // 2)
+    room = area.width - sum(map(key_width, types))
+    names = _fitted(teams, len(scene.teams) > _MOST_NAMES, room) + types
+    states = _flight_keys(scene) if flying else _planning_keys(scene, history)
+    for line, keys in enumerate((names, _fitted(states, False, area.width))):
+        draw_keys(surface, keys, area.left, area.top + LINE_HEIGHT * line + LINE_HEIGHT // 2)
+
+
+def _fitted(keys: list[Key], more: bool, width: int) -> list[Key]:
+    while keys and sum(map(key_width, keys)) > width - 25 * more:
+        keys, more = keys[:-1], True
+    return keys + [(Surface((0, 0)), "…")] * more
+
+
+def _planning_keys(scene: Scene, history: History) -> list[Key]:
+    own, other = TEAMS[:2]
+    keys = [
+        (marks.agent_mark((0,), 7.0, own), "agent"),
+        (_task(), "free task"),
+        (marks.task_mark(0, _RADIUS, own, own), "in a route"),
+    ]
+    if len(scene.teams) > 1:
+        keys.append((marks.task_mark(0, _RADIUS, own, other), "in another team's route"))
+    keys.append((_task(marks.ring_mark(7.5, ALARM)), "contested"))
+    if history.pooled.any():
+        keys.append((_task(marks.disc_mark(9.0, POOL)), "in the pool"))
+    return keys + _end_keys(scene)
+
+
+def _flight_keys(scene: Scene) -> list[Key]:
+    own, faded = TEAMS[0], pale(TEAMS[0], 0.45)
+    serving = marks.ring_mark(7.0, INK, 2.0, 0.7).copy()
+    marks.stamp(serving, marks.agent_mark((0,), 6.0, own), serving.get_rect().center)
+    keys = [
+        (serving, "serving"),
+        (_task(), "free task"),
+        (marks.task_mark(0, _RADIUS, own, own), "in a route"),
+        (marks.disc_mark(3.5, SERVED), "served"),
+        (marks.cross_mark(3.0, MISSED), "missed"),
+    ]
+    if scene.has_window.any():
+        keys.append((marks.task_mark(0, _RADIUS, faded, PAPER), "not open"))
+        keys.append((_task(marks.ring_mark(7.5, MUTED, 1.0, 0.7)), "time left"))
+    if scene.tasks["release"].any():
+        keys.append((_task(marks.ring_mark(8.5, INK)), "new"))
+    if any(agent.fails_at is not None for agent in scene.fleet):
+        keys.append((marks.failed_mark(7.0), "failed"))
+    return [*keys, (_task(marks.ring_mark(7.5, ALARM)), "contested"), *_end_keys(scene)]
+
+
+def _end_keys(scene: Scene) -> list[Key]:
+    end = marks.ring_mark(6.0, pale(TEAMS[0], 0.45), 2.5)
+    return [(end, "end point")] if scene.agents["has_end"].any() else []
+
+
+def _task(surround: Surface | None = None) -> Surface:
+    task = marks.task_mark(0, _RADIUS, TEAMS[0], PAPER)
+    if surround is None:
+        return task
+    both = surround.copy()
+    marks.stamp(both, task, both.get_rect().center)
+    return both

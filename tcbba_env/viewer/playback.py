@@ -1,0 +1,95 @@
+"""When each step is on screen: planning slowly, round by round, then the flight at an even pace."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from tcbba_env.compiled import Array
+from tcbba_env.simulator.snapshot import Snapshot
+from tcbba_env.viewer.history import History
+from tcbba_env.viewer.recording import Recording
+
+# Seconds on screen, at normal speed.
+ROUND_SECONDS = 0.8
+READING_SECONDS = 2.0  # Added when a stage first appears.
+MOST_ROUNDS_SECONDS = 120.0  # Hundreds of rounds go faster, to fit into this.
+FLIGHT_SECONDS = 40.0
+FINAL_SECONDS = 3.0
+
+
+@dataclass(frozen=True)
+class Moment:
+    step: int
+    snapshot: Snapshot  # In flight, its time and its agents' places lie between two steps.
+    before: Snapshot  # The step before.
+    phase: float  # How far messages have got along their links, from 0 to 1.
+
+
+class Playback:
+    """Keeps runs abreast: they plan round for round, and take off together."""
+
+    def __init__(self, histories: Sequence[History]) -> None:
+        self._recordings = recordings = [history.recording for history in histories]
+        self.beats = np.concatenate(([0], np.cumsum(_planning_seconds(histories))))
+        self.take_off = float(self.beats[-1])
+        self._launch_time = min(each.times[each.launch] for each in recordings)
+        self._horizon = recordings[0].scenario.horizon
+        self._cues = [self._cues_of(each) for each in recordings]
+        self.cues = np.unique(np.concatenate(self._cues))
+        self.length = float(max(self.cues[-1], self.take_off)) + FINAL_SECONDS
+        self._snapshot = lru_cache(4 * len(recordings))(Recording.__getitem__)
+
+    def moments(self, seconds: float) -> list[Moment]:
+        return [
+            self._moment(recording, cues, seconds)
+            for recording, cues in zip(self._recordings, self._cues, strict=True)
+        ]
+
+    def stepped(self, seconds: float, steps: int) -> float:
+        """Where the step begins that is `steps` away."""
+        step = _index(self.cues, seconds) + steps
+        return float(self.cues[min(max(step, 0), len(self.cues) - 1)])
+
+    def _cues_of(self, recording: Recording) -> Array:
+        flown = np.array(recording.times[recording.launch + 1 :]) - self._launch_time
+        flight = self.take_off + flown / self._horizon * FLIGHT_SECONDS
+        return np.concatenate((self.beats[: recording.launch + 1], flight))
+
+    def _moment(self, recording: Recording, cues: Array, seconds: float) -> Moment:
+        step = _index(cues, seconds)
+        before, snapshot = (self._snapshot(recording, each) for each in (max(step - 1, 0), step))
+        if seconds >= self.take_off and step + 1 < len(recording):
+            time = self._launch_time + (seconds - self.take_off) / FLIGHT_SECONDS * self._horizon
+            if seconds > cues[step]:
+                snapshot = _between(snapshot, self._snapshot(recording, step + 1), time)
+        if step == recording.launch and seconds > self.beats[step + 1]:  # Its messages are in.
+            snapshot = replace(snapshot, traffic=np.zeros_like(snapshot.traffic))
+        if step == recording.launch and seconds < self.take_off:  # Show the whole plan first.
+            snapshot = replace(snapshot, flying=False)
+        # A third of the way at a step's start, so that single steps show who sends to whom.
+        elapsed = seconds - (cues[step] if step <= recording.launch else 0)
+        return Moment(step, snapshot, before, (elapsed / ROUND_SECONDS + 0.3) % 1)
+
+
+def _planning_seconds(histories: Sequence[History]) -> Array:
+    steps = max(len(history.headlines) for history in histories)
+    reading = np.zeros(steps)
+    for history in histories:
+        _, firsts = np.unique(history.headlines, return_index=True)
+        reading[np.sort(firsts)[:20]] = READING_SECONDS
+    return reading + min(ROUND_SECONDS, MOST_ROUNDS_SECONDS / steps)
+
+
+def _index(cues: Array, seconds: float) -> int:
+    return max(int(np.searchsorted(cues, seconds, "right")) - 1, 0)
+
+
+def _between(one: Snapshot, other: Snapshot, time: float) -> Snapshot:
+    if not one.time < time < other.time:
+        return one
+    share, agents = (time - one.time) / (other.time - one.time), one.agents.copy()
+    for axis in "xy":
+        agents[axis] += share * (other.agents[axis] - agents[axis])
+    return replace(one, time=time, agents=agents)

@@ -1,0 +1,119 @@
+"""`render()` of the environments."""
+
+import os
+import pickle
+import subprocess
+import sys
+
+import numpy as np
+import pygame
+import pytest
+
+from tcbba_env import load_allocator, load_scenario, mission_v0, run
+from tcbba_env.rendering.colours import ALARM, TEAMS
+from tcbba_env.rendering.screen import Screen, to_array
+
+
+def count(frame, colour):
+    return int((frame == colour).all(axis=2).sum())
+
+
+def fly(scenario, render_mode, each_step=lambda env: None):
+    env = mission_v0.parallel_env(scenario, render_mode=render_mode)
+    env.metadata = {**env.metadata, "render_fps": 0}
+    observations, _ = env.reset(seed=3)
+    policies = {
+        agent: load_allocator("tcbba-v2").policy(env.briefing(agent)) for agent in env.agents
+    }
+    trace = []
+    while env.agents:
+        actions = {agent: policies[agent](observations[agent]) for agent in env.agents}
+        observations, rewards, *_ = env.step(actions)
+        each_step(env)
+        trace.append((env.state().tolist(), rewards))
+    return env, trace
+
+
+def test_rendering_needs_no_display_starts_nothing_and_prints_nothing():
+    script = """
+import sys
+from tcbba_env import mission_v0
+env = mission_v0.parallel_env("paper-overlap-50", render_mode="rgb_array")
+env.reset(seed=0)
+assert "pygame" not in sys.modules
+frame = env.render()
+import pygame
+assert not (pygame.get_init() or pygame.display.get_init() or pygame.mixer.get_init())
+assert frame.shape == (400, 1200, 3) and frame.dtype == "uint8" and frame.std() > 10
+"""
+    bare = {
+        name: value
+        for name, value in os.environ.items()
+        if "DISPLAY" not in name and not name.startswith(("SDL_", "PYGAME_"))
+    }
+    done = subprocess.run([sys.executable, "-c", script], env=bare, capture_output=True, text=True)
+    assert (done.returncode, done.stdout) == (0, ""), done.stderr
+
+
+@pytest.mark.parametrize("render_mode", ["rgb_array", "human"])
+def test_rendering_changes_no_result(harbour, render_mode):
+    env, trace = fly(harbour, render_mode, lambda env: env.render())
+    env.close()
+    assert trace == fly(harbour, None)[1]
+
+
+def test_the_window_shows_the_last_state(harbour):
+    watched, _ = fly(harbour, "human")
+    shown = to_array(watched._screen._window.get_surface())
+    watched.close()
+    assert np.array_equal(shown, fly(harbour, "rgb_array")[0].render())
+
+
+def test_a_frame_that_the_caller_keeps_does_not_change(harbour, record):
+    recording, screen = record(harbour), Screen("rgb_array", 30)
+    first = screen.show(harbour, recording[0])
+    kept = first.copy()
+    assert not np.array_equal(screen.show(harbour, recording[-1]), kept)
+    assert np.array_equal(first, kept)
+
+
+def test_each_reset_shows_its_own_world_and_a_copy_shows_the_same():
+    env = mission_v0.parallel_env("paper-overlap-50", render_mode="rgb_array")
+    frames = []
+    for seed in (0, 1, 0):
+        env.reset(seed=seed)
+        frames.append(env.render())
+    assert np.array_equal(frames[0], frames[2])
+    assert not np.array_equal(frames[0], frames[1])
+    assert np.array_equal(pickle.loads(pickle.dumps(env)).render(), frames[0])
+
+
+def test_teams_are_drawn_in_their_own_regions_and_colours():
+    scenario, snapshots = load_scenario("paper-separate-50"), []
+    run(scenario, "nearest", observer=snapshots.append)
+    thirds = np.split(Screen("rgb_array", 30).show(scenario, snapshots[0]), 3, axis=1)
+    assert [np.argmax([count(third, colour) for colour in TEAMS]) for third in thirds] == [0, 1, 2]
+
+
+def test_a_task_is_marked_only_while_it_is_contested(harbour, record):
+    recording, screen = record(harbour, "cbba"), Screen("rgb_array", 30)
+    assert count(screen.show(harbour, recording[1]), ALARM) > 0
+    assert count(screen.show(harbour, recording[recording.launch]), ALARM) == 0
+
+
+def test_a_future_task_is_not_drawn(harbour, record):
+    moved = harbour.replace(tasks=(*harbour.tasks[:8], harbour.tasks[8].replace(x=100)))
+    recording, screen = record(harbour), Screen("rgb_array", 30)
+    for step, same in ((0, True), (-1, False)):
+        frames = [screen.show(each, recording[step]) for each in (harbour, moved)]
+        assert np.array_equal(*frames) == same
+
+
+@pytest.mark.parametrize("render_mode", ["rgb_array", "human"])
+def test_rendering_goes_on_after_the_users_own_pygame_quit(harbour, record, render_mode):
+    recording, screen = record(harbour), Screen(render_mode, 0)
+    screen.show(harbour, recording[0])
+    pygame.quit()
+    frame = screen.show(harbour.replace(name=f"after {render_mode}"), recording[1])
+    assert count(to_array(screen._window.get_surface()) if frame is None else frame, TEAMS[0]) > 0
+    screen.close()
