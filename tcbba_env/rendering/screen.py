@@ -39,8 +39,7 @@ class Screen:
             self._draw(scenario, snapshot)
             return to_array(self._canvas)
         if not self._closed and (self._window is None or not pygame.display.get_init()):
-            pygame.display.init()
-            self._window = pygame.Window("tcbba-env", (WIDTH, HEIGHT))
+            self._window = open_window("tcbba-env", (WIDTH, HEIGHT))
             self._with_windows.add(self)
         self._read_events()
         if self._window is not None:
@@ -74,6 +73,14 @@ class Screen:
         phase = "mission over" if snapshot.over else "flying" if snapshot.flying else "planning"
         name = write(canvas, scenario.name or "mission", (10, y), INK, 13, bold=True, width=320)
         write(canvas, phase, (name.right + 12, y), MUTED, 13)
+
+
+def open_window(title: str, size: tuple[int, int], resizable: bool = False) -> pygame.Window:
+    pygame.display.init()
+    window = pygame.Window(title, size, hidden=True, resizable=resizable)
+    window.get_surface()  # For this SDL may make the window anew, which would flicker.
+    window.show()
+    return window
 
 
 def to_array(surface: Surface) -> Array:

@@ -3,6 +3,7 @@
 import pygame
 
 from tcbba_env.errors import InputError
+from tcbba_env.rendering.screen import open_window
 from tcbba_env.viewer.controls import Controls
 from tcbba_env.viewer.dashboard import Dashboard
 
@@ -29,7 +30,7 @@ def watch(dashboard: Dashboard, speed: float) -> None:
     check_display()
     wanted, desktop = dashboard.surface.get_rect(), pygame.display.get_desktop_sizes()[0]
     size = wanted.clip((0, 0), (desktop[0] * 0.95, desktop[1] * 0.9)).size
-    window = pygame.Window("tcbba", size, resizable=True)
+    window = open_window("tcbba", size, resizable=True)
     pygame.key.set_repeat(350, 60)
     try:
         _play(window, Controls(dashboard, speed))

@@ -1,6 +1,7 @@
 import ctypes
 import ctypes.util
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -71,13 +72,18 @@ class Desktop:
     def windows(self, title, count=1):
         """Wait until `count` windows have a title that matches."""
         deadline = time.monotonic() + 300  # The program may have to compile first.
-        while len(found := self.do("search", "--onlyvisible", "--name", title).split()) != count:
+        while True:
+            # By class, since xdotool's search by name does not see the titles that SDL sets.
+            shown = self.do("search", "--onlyvisible", "--class", ".").split()
+            titles = {window: self.do("getwindowname", window).strip() for window in shown}
+            found = [window for window in shown if re.search(title, titles[window])]
+            if len(found) == count:
+                return found
             assert self.programs[-1].poll() is None, self.programs[-1].stderr.read()
-            titles = self.do("search", "--name", "tcbba", "getwindowname", "%@")
-            deadline = min(deadline, time.monotonic() + 30) if titles else deadline
-            assert time.monotonic() < deadline, f"wanted {title!r}, found {titles!r}"
+            if any(titles.values()):
+                deadline = min(deadline, time.monotonic() + 30)
+            assert time.monotonic() < deadline, f"wanted {title!r}, found {titles}"
             time.sleep(0.1)
-        return found
 
     def press_close_button(self, window):
         """Send what a window manager would. xdotool can only ask one to, and Xvfb has none."""
