@@ -38,6 +38,7 @@ class Entry:
     packed: bytes
     fixed: bool = False  # A scenario that is the same world on every seed.
     hears: str = ""
+    source: str = ""  # What the label of an allocator stands for.
 
 
 def scenario_entries(
@@ -78,7 +79,7 @@ def _allocator_entry(label: str, source: str | Allocator, remote: bool) -> Entry
     hears = str(allocator.hears)
     if not isinstance(source, str):
         packed = _pack(allocator, own_modules(allocator, *vars(allocator).values()), remote, label)
-        return Entry(fingerprint(allocator), packed, hears=hears)
+        return Entry(fingerprint(allocator), packed, hears=hears, source=_describe(allocator))
 
     target, options = _split(source)
     files = [file_digest(value) for value in options.values() if os.path.isfile(value)]
@@ -88,10 +89,18 @@ def _allocator_entry(label: str, source: str | Allocator, remote: bool) -> Entry
     digest = fingerprint(source, files, modules, package and package.version)
     if files or target not in installed():
         try:
-            return Entry(digest, _pack(allocator, modules, remote, label), hears=hears)
+            return Entry(
+                digest, _pack(allocator, modules, remote, label), hears=hears, source=source
+            )
         except InputError:
             pass  # Each worker then builds its own, and must see the files.
-    return Entry(digest, cloudpickle.dumps(source), hears=hears)
+    return Entry(digest, cloudpickle.dumps(source), hears=hears, source=source)
+
+
+def _describe(allocator: Allocator) -> str:
+    plain = {key: it for key, it in vars(allocator).items() if isinstance(it, int | float | str)}
+    settings = ", ".join(f"{key}={brief(it)}" for key, it in plain.items())
+    return f"{type(allocator).__name__}({settings})"[:LABEL_LENGTH]
 
 
 def _pack(thing: object, modules: list[ModuleType], remote: bool, label: str) -> bytes:

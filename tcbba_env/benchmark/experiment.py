@@ -23,17 +23,19 @@ class Invocation(BaseModel):
     """One command that worked on the folder."""
 
     command: str
+    allocators: dict[str, str]  # Label to what it stood for.
     time: str
     platform: str
     versions: dict[str, str]
 
     @classmethod
-    def current(cls) -> Self:
+    def current(cls, allocators: dict[str, str]) -> Self:
         program = Path(sys.argv[0])
         ours = program.stem == "tcbba" or program.parts[-2:] == ("tcbba_env", "__main__.py")
         command = shlex.join(["tcbba", *sys.argv[1:]] if ours else ["python", *sys.argv])
         return cls(
             command=command.encode(errors="replace").decode(),
+            allocators=allocators,
             time=datetime.now(UTC).isoformat(timespec="seconds"),
             platform=platform.platform(),
             versions={"python": platform.python_version()} | {it: version(it) for it in PACKAGES},

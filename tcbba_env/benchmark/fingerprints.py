@@ -90,9 +90,14 @@ def _members(thing: Any) -> list[Any]:
     if hasattr(thing, "detach") and hasattr(thing, "cpu"):  # A torch tensor.
         return [thing.detach().cpu().double().numpy()]
     try:
-        return [type(thing), thing.__getstate__()]
-    except TypeError:
-        return [type(thing)]
+        recipe = thing.__reduce_ex__(4)  # What pickle would keep of it.
+    except Exception:
+        return [type(thing), getattr(thing, "fget", None)]  # That of a property.
+    return [recipe] if isinstance(recipe, str) else [*recipe[:3], *map(_drained, recipe[3:5])]
+
+
+def _drained(items: Iterator[Any] | None) -> list[Any]:
+    return list(items or ())
 
 
 def _definition(thing: type | FunctionType) -> list[Any]:

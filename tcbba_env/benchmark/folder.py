@@ -11,10 +11,11 @@ import sys
 import threading
 import zlib
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import fields
 from itertools import count
 from pathlib import Path
+from typing import BinaryIO
 
 from filelock import FileLock, Timeout
 
@@ -36,22 +37,25 @@ class Folder:
         self.path, self.experiment = path, experiment
         self.runs: dict[Key, Run] = {run.key: run for run in self._read_journal()}
         self._lock = threading.Lock()
+        self._files: list[BinaryIO] = []
         self._set_edited_table_aside()
-        self._rewrite()
+        self.tidy()
 
     def add(self, run: Run) -> None:
-        with self._lock:
-            for name, line in ((JOURNAL, _journal_line(run)), (TABLE, _table_line(run))):
-                with _writing(self.path / name), (self.path / name).open("ab") as file:
-                    file.write(line)
+        with self._lock, _writing(self.path):
+            for file, line in zip(self._files, (_journal_line(run), _table_line(run)), strict=True):
+                file.write(line)
+                file.flush()
             self.runs[run.key] = run
+
+    def close(self) -> None:
+        with self._lock, _writing(self.path):
+            while self._files:
+                self._files.pop().close()
 
     def tidy(self) -> None:
         """Put the rows in order: by scenario, seed and allocator."""
-        with self._lock:
-            self._rewrite()
-
-    def _rewrite(self) -> None:
+        self.close()
         scenarios, allocators = (
             {label: place for place, label in enumerate(labels)}
             for labels in (self.experiment.scenarios, self.experiment.allocators)
@@ -60,6 +64,7 @@ class Folder:
         self.runs = {key: self.runs[key] for key in order}
         write(self.path / JOURNAL, b"".join(map(_journal_line, self.runs.values())))
         write(self.path / TABLE, b"".join(self._table()))
+        self._files = [(self.path / name).open("ab") for name in (JOURNAL, TABLE)]
 
     def _table(self) -> list[bytes]:
         return [_csv_line(COLUMNS), *map(_table_line, self.runs.values())]
@@ -105,7 +110,7 @@ def open_folder(path: Path, wanted: Experiment) -> Iterator[Folder]:
         for draft in path.glob(DRAFTS):
             draft.unlink()
         write(path / EXPERIMENT, experiment.model_dump_json(indent=2) + "\n")
-        yield Folder(path, experiment)
+        yield stack.enter_context(closing(Folder(path, experiment)))
 
 
 def write(path: Path, content: str | bytes) -> None:

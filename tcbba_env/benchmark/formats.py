@@ -4,14 +4,15 @@ import io
 import re
 import shutil
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import rich.table
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 
 from tcbba_env.benchmark.results import Comparison
-from tcbba_env.benchmark.tables import LEGEND, Table, heading, tables
+from tcbba_env.benchmark.tables import LEGEND, ROW_NAMES, Table, heading, tables
 
 _LATEX = str.maketrans(
     {letter: f"\\{letter}" for letter in "&%$#_{}"}
@@ -33,7 +34,7 @@ def terminal(comparison: Comparison) -> str:
 
 
 def plain_text(parts: Iterable[str | Table]) -> str:
-    """Paragraphs and tables that fit the terminal. Into a pipe, no row is ever folded."""
+    """Paragraphs and tables that fit the terminal. Into a pipe, no table is ever split."""
     width = shutil.get_terminal_size().columns if sys.stdout.isatty() else 10_000
     text = io.StringIO()
     console = Console(
@@ -42,10 +43,26 @@ def plain_text(parts: Iterable[str | Table]) -> str:
     for part in parts:
         if isinstance(part, Table):
             console.print(part.title)
-            console.print(_rich_table(part), "")
+            for block in _blocks(part, width):
+                console.print(_rich_table(block), "")
         else:
             console.print(part, "\n", width=min(width, 100))
     return "\n".join(line.rstrip() for line in text.getvalue().rstrip().split("\n"))
+
+
+def _blocks(table: Table, width: int) -> Iterator[Table]:
+    """A table that is too wide goes on below, with the columns that name its rows repeated."""
+    columns = list(zip(table.header, *table.rows, strict=True))
+    names = [column for column in columns if column[0] in ROW_NAMES]
+    blocks = [list(names)]
+    for column in columns[len(names) :]:
+        needed = sum(max(map(cell_len, cells)) + 2 for cells in [*blocks[-1], column]) - 2
+        if needed > width and len(blocks[-1]) > len(names):
+            blocks.append(list(names))
+        blocks[-1].append(column)
+    for block in blocks:
+        header, *rows = zip(*block, strict=True)
+        yield Table(table.title, header, rows)
 
 
 def _rich_table(table: Table) -> rich.table.Table:

@@ -1,71 +1,22 @@
 """The plots of a comparison: a panel for each scenario, and one look for each allocator."""
 
-import io
 import math
-import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Sequence
 
-import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import EngFormatter, MaxNLocator, NullFormatter
+from matplotlib.ticker import EngFormatter, FixedLocator, MaxNLocator, NullLocator
 
+from tcbba_env.benchmark.plotting import Plot, finish, look, styled
 from tcbba_env.benchmark.results import Comparison
 from tcbba_env.benchmark.summary import grouped, scores
 
 MOST_PANELS = 12
-# Okabe and Ito's colours, without the yellow. Shapes differ too, so colour is never the only cue.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#222222")
-MARKERS = "osD^vPX*<>ph"
-STYLE: Any = {
-    "font.size": 9,
-    "axes.titlesize": 10,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.grid": True,
-    "axes.axisbelow": True,
-    "axes.formatter.useoffset": False,
-    "grid.color": "#e8e8e8",
-    "legend.frameon": False,
-    "text.parse_math": False,  # A $ in a name is a dollar sign.
-    "text.usetex": False,
-    "pdf.fonttype": 42,  # Publishers refuse the default.
-}
 
 
-@dataclass(frozen=True)
-class Plot:
-    name: str
-    caption: str
-    png: bytes
-    pdf: bytes
-
-
-@contextmanager
-def styled() -> Iterator[None]:
-    with mpl.rc_context(STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # A name in another script.
-        yield
-
-
-def finish(figure: Figure, name: str, caption: str) -> Plot:
-    png, pdf = io.BytesIO(), io.BytesIO()
-    figure.savefig(png, format="png", dpi=130)
-    figure.set_layout_engine("none")  # Laying out is the slow part, and it has been done.
-    figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
-    return Plot(name, caption, png.getvalue(), pdf.getvalue())
-
-
-def look(index: int) -> dict[str, Any]:
-    return {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)]}
-
-
-def add_legend(figure: Figure, labels: Sequence[str]) -> None:
+def _add_legend(figure: Figure, labels: Sequence[str]) -> None:
     handles = [Line2D([], [], linestyle="", **look(index)) for index in range(len(labels))]
     shown = [_short(label) for label in labels]
     fitting = int(figure.get_figwidth() / (0.6 + 0.075 * max(map(len, shown))))
@@ -83,16 +34,16 @@ def plots(comparison: Comparison) -> list[Plot]:
                 _differences(comparison),
                 "difference",
                 f"Mean paired difference from {comparison.reference}, with its 95% interval. "
-                f"A hollow mark has no interval; the table says why.{cut}",
+                f"A hollow mark has no interval. A wide axis is logarithmic beyond 3%.{cut}",
             ),
             finish(
-                _trade_off(comparison, "bytes", "Bytes sent in a run"),
+                _trade_off(comparison, "bytes", "Sent in a run", "B"),
                 "communication",
                 "Score against communication: up and to the left is better. A hollow mark hears "
                 f"everything, which costs it no messages.{cut}",
             ),
             finish(
-                _trade_off(comparison, "seconds", "Compute time of a run (s)"),
+                _trade_off(comparison, "seconds", "Compute time of a run", "s"),
                 "compute",
                 f"Score against compute time. A hollow mark hears everything.{cut}",
             ),
@@ -133,8 +84,7 @@ def _rows_of_allocators(comparison: Comparison, measure: str) -> tuple[Figure, d
 
 
 def _differences(comparison: Comparison) -> Figure:
-    measure = f"Score against {_short(comparison.reference)} (%)"
-    figure, panels = _rows_of_allocators(comparison, measure)
+    figure, panels = _rows_of_allocators(comparison, _against(comparison))
     for scenario, axes in panels.items():
         axes.axvline(0, color="#666666", linewidth=0.8)
         for index, allocator in enumerate(comparison.allocators):
@@ -146,6 +96,7 @@ def _differences(comparison: Comparison) -> Figure:
                 axes.plot(ends, [index] * len(ends), "|-", color=look(index)["color"], ms=8)
                 fill = None if ends else "white"
                 axes.plot(difference.percent, index, markersize=5, mfc=fill, **look(index))
+        _per_cent_scale(axes, "x")
     return figure
 
 
@@ -161,30 +112,42 @@ def _spread(comparison: Comparison) -> Figure:
     return figure
 
 
-def _trade_off(comparison: Comparison, measure: str, label: str) -> Figure:
+def _trade_off(comparison: Comparison, measure: str, label: str, unit: str) -> Figure:
     legend = 0.2 + 0.07 * len(comparison.allocators)
     figure, panels = _panels(comparison, 2.9, (1.0, legend))
     for scenario, axes in panels.items():
         standings = [comparison.standings[scenario, it] for it in comparison.allocators]
+        axes.axhline(0, color="#666666", linewidth=0.8)
         for index, it in enumerate(standings):
-            if it.means:
+            gap = it.difference.percent if it.difference else 0
+            if it.means and gap is not None:
                 fill = "none" if it.hears == "everything" else None
-                axes.plot(
-                    it.means[measure],
-                    it.score,
-                    ms=7,
-                    mfc=fill,
-                    alpha=0.85,
-                    clip_on=False,
-                    **look(index),
-                )
-        _scale(axes, [it.means[measure] for it in standings if it.means])
-        axes.set(xlabel=label, ylabel="Mean score")
-    add_legend(figure, comparison.allocators)
+                axes.plot(it.means[measure], gap, ms=7, mfc=fill, alpha=0.85, **look(index))
+        _cost_scale(axes, [it.means[measure] for it in standings if it.means], unit)
+        _per_cent_scale(axes, "y")
+        axes.set_xlabel(label)
+    figure.supylabel(_against(comparison), fontsize="medium")
+    _add_legend(figure, comparison.allocators)
     return figure
 
 
-def _scale(axes: Axes, costs: list[float]) -> None:
+def _against(comparison: Comparison) -> str:
+    return f"Score against {_short(comparison.reference)} (%)"
+
+
+def _per_cent_scale(axes: Axes, side: str) -> None:
+    """Stretched near 0, where one weak allocator would otherwise squeeze the rest together."""
+    axis = getattr(axes, f"{side}axis")
+    low, high = axis.get_data_interval()
+    if high - low > 12:
+        getattr(axes, f"set_{side}scale")("symlog", linthresh=3, linscale=1)
+        axis.set_major_locator(FixedLocator([-100, -30, -10, -3, -1, 0, 1, 3, 10, 30, 100, 1000]))
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_locator(NullLocator())
+    axes.margins(**{side: 0.08})
+
+
+def _cost_scale(axes: Axes, costs: list[float], unit: str) -> None:
     """Logarithmic where costs lie far apart, with a place for 0."""
     least = min((cost for cost in costs if cost > 0), default=0)
     if least and max(costs) > 20 * least:
@@ -198,9 +161,8 @@ def _scale(axes: Axes, costs: list[float]) -> None:
         most = max(costs, default=0) or 1
         axes.set_xlim(-0.05 * most, 1.1 * most)
         axes.xaxis.set_major_locator(MaxNLocator(5))
-    small = 0 < max(costs, default=0) < 1000
-    axes.xaxis.set_major_formatter("{x:g}" if small else EngFormatter(sep=""))
-    axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.xaxis.set_major_formatter(EngFormatter(unit))
+    axes.xaxis.set_minor_locator(NullLocator())
 
 
 def _short(label: str) -> str:

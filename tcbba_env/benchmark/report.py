@@ -10,7 +10,8 @@ import jinja2
 from tcbba_env.benchmark import formats
 from tcbba_env.benchmark.experiment import Experiment
 from tcbba_env.benchmark.folder import write
-from tcbba_env.benchmark.plots import Plot, plots
+from tcbba_env.benchmark.plots import plots
+from tcbba_env.benchmark.plotting import Plot
 from tcbba_env.benchmark.results import Comparison
 from tcbba_env.benchmark.seeds import describe_seeds
 from tcbba_env.benchmark.tables import LEGEND, Table, heading, tables

@@ -1,5 +1,6 @@
 """Flies every allocator on every seed of every scenario."""
 
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from numbers import Integral
@@ -76,7 +77,9 @@ class Sweep:
             scenarios={label: entry.fingerprint for label, entry in self._scenarios.items()},
             allocators={label: entry.fingerprint for label, entry in self._allocators.items()},
             seeds=spans(self._seeds),
-            history=[Invocation.current()],
+            history=[
+                Invocation.current({label: it.source for label, it in self._allocators.items()})
+            ],
         )
 
     def _fly(self, pool: Cores | Cluster, folder: Folder) -> None:
@@ -120,5 +123,5 @@ def _check_workers(jobs: object, scheduler: object) -> None:
         raise InputError("jobs: has no effect with a scheduler, whose workers decide")
     if jobs is not None and not (isinstance(jobs, Integral) and 1 <= int(jobs) <= MOST_JOBS):
         raise InputError(f"jobs: must be from 1 to {MOST_JOBS:,}, got {brief(jobs)}")
-    if scheduler is not None and not (isinstance(scheduler, str) and scheduler.strip()):
-        raise InputError(f"scheduler: must be an address, got {brief(scheduler)}")
+    if scheduler is not None and not (re.fullmatch(r"(\w+://)?[^/\s]+:\d+/?", str(scheduler))):
+        raise InputError(f"scheduler: must be tcp://HOST:PORT, got {brief(scheduler)}")

@@ -7,7 +7,8 @@ from tcbba_env.benchmark.results import Comparison, Difference, Interval, Standi
 from tcbba_env.benchmark.seeds import describe_seeds
 
 NOTHING = "-"
-WORDS = ("Scenario", "Allocator", "Hears", "Verdict", "Cause", "Method")
+ROW_NAMES = ("Scenario", "Allocator", "Method")
+WORDS = (*ROW_NAMES, "Hears", "Verdict", "Seeds", "Cause")
 COSTS = ("served", "distance", "duplicates", "rounds", "messages", "bytes")
 
 LEGEND = (

@@ -116,6 +116,7 @@ def test_a_generator_that_fails_stops_the_sweep_and_blames_no_allocator(tmp_path
         ({"seeds": 10**5, "allocators": dict.fromkeys("abcdefghijk", "random")}, "runs: 1,100,000"),
         ({"jobs": 0}, "jobs: must be from 1"),
         ({"jobs": 2, "scheduler": "tcp://127.0.0.1:1"}, "no effect with a scheduler"),
+        ({"scheduler": "127.0.0.1"}, "must be tcp://HOST:PORT"),
         ({"time_limit": float("nan")}, "time_limit: must be a positive number"),
         ({"max_rounds": -1}, "max_rounds: must be from 0"),
         ({"agents": 3}, "has its own fleet"),

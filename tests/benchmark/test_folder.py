@@ -44,7 +44,8 @@ def test_more_seeds_allocators_and_scenarios_extend_a_folder(trouble):
     assert (
         compare(both, one, seeds=1, out="out").runs == last.runs
     )  # Asking for less loses nothing.
-    assert read_experiment(Path("out/experiment.json")).seeds == [(0, 4)]
+    record = read_experiment(Path("out/experiment.json"))
+    assert (record.seeds, record.history[1].allocators) == ([(0, 4)], {"two": "Fine(tasks=2)"})
 
 
 def test_a_different_experiment_is_refused_and_the_folder_left_alone(trouble, monkeypatch):
@@ -95,14 +96,14 @@ def test_fingerprints_follow_content_and_not_identity():
     def scaled(factor):
         return lambda seed: factor * seed
 
-    def things(weight=1.0, factor=2, member="b"):
-        loop = [np.array([0, weight]), scaled(factor), {"a", member}, np.random.default_rng(1)]
+    def things(weight=1.0, factor=2, member="b", seed=1):
+        loop = [np.array([0, weight]), scaled(factor), {"a", member}, np.random.default_rng(seed)]
         loop.append(loop)
         return loop
 
     assert fingerprint(things()) == fingerprint(things())
-    changed = things(), things(weight=2), things(factor=3), things(member="c")
-    assert len(set(map(fingerprint, changed))) == 4
+    changed = things(), things(weight=2), things(factor=3), things(member="c"), things(seed=2)
+    assert len(set(map(fingerprint, changed))) == 5
 
 
 @pytest.mark.parametrize(

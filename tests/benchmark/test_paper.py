@@ -76,7 +76,7 @@ def paper(tmp_path_factory):
 def test_the_gaps_to_cbba_are_those_of_a_separate_implementation(paper, scenario):
     _, printed, column = paper
     flat = column(scenario, "cbba", "score")
-    gaps = [100 * (column(scenario, method, "score") / flat - 1) for method in METHODS]
+    gaps = [100 * (column(scenario, method, "score") - flat) / flat.mean() for method in METHODS]
     for found, expected in zip([flat, *gaps], EXPECTED[scenario], strict=True):
         rounding = 0.05 if expected < -10 else 0.005
         assert len(found) == RUNS

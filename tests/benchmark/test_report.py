@@ -52,6 +52,15 @@ def test_names_stay_text_in_the_terminal(comparison):
         assert sum(line.startswith(f"{name}  ") for line in lines) == 2
 
 
+def test_a_narrow_terminal_gets_every_cell_whole(comparison, monkeypatch):
+    wide = str(comparison)
+    monkeypatch.setattr("sys.stdout.isatty", lambda: True)
+    monkeypatch.setenv("COLUMNS", "80")
+    narrow = str(comparison)
+    assert max(map(len, narrow.splitlines())) <= 80 < max(map(len, wide.splitlines()))
+    assert {word for word in wide.split() if word.strip("-")} <= set(narrow.split())
+
+
 def test_names_are_no_formulas_in_the_csv_file(folder):
     with (folder / "runs.csv").open(newline="") as file:
         cells = list(dict.fromkeys(row["allocator"] for row in csv.DictReader(file)))

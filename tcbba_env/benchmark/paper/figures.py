@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from tcbba_env.benchmark.paper import bounds
 from tcbba_env.benchmark.paper.measurements import FLAT, SCENARIOS, VARIANTS, Measurements
-from tcbba_env.benchmark.plots import COLOURS, Plot, finish, look, styled
+from tcbba_env.benchmark.plotting import COLOURS, Plot, finish, look, styled
 from tcbba_env.compiled import Array
 
 GREY = "#555555"
@@ -21,8 +21,16 @@ def figures(measured: Measurements) -> list[Plot]:
     teams, tasks = np.arange(1, 13), np.arange(0, 301, 2)
     with styled():
         return [
-            finish(_pools(150, teams, "Teams"), "figure-1", f"Figure 1. {pool}, with 150 tasks."),
-            finish(_pools(tasks, 4, "Tasks"), "figure-2", f"Figure 2. {pool}, with 4 teams."),
+            finish(
+                _pools(150, teams, "Teams, with 150 tasks"),
+                "figure-1",
+                f"Figure 1. {pool}, with 150 tasks.",
+            ),
+            finish(
+                _pools(tasks, 4, "Tasks, with 4 teams"),
+                "figure-2",
+                f"Figure 2. {pool}, with 4 teams.",
+            ),
             *(
                 finish(
                     _gaps(measured, measure, label),
@@ -59,7 +67,7 @@ def _pools(tasks: Array | int, teams: Array | int, varied: str) -> Figure:
         axes.plot(across, sizes, label=label, ms=4, markevery=1 if by_team else 15, **look(index))
     root = np.sqrt(tasks) * np.ones_like(across)
     axes.plot(across, root, "--", color=GREY, linewidth=1, label="Square root of the tasks")
-    axes.set(xlabel=varied, ylabel="Unassigned tasks", ylim=0)
+    axes.set(xlabel=varied, ylabel="Largest pool of unassigned tasks", ylim=0)
     axes.legend()
     return figure
 

@@ -38,14 +38,19 @@ class Measurements:
         return np.array([getattr(run, measure) for run in self._runs[scenario, allocator]], float)
 
     def gap(self, scenario: str, allocator: str, measure: str) -> tuple[float, Interval | None]:
-        """The mean over worlds of the per cent difference from CBBA, with its 95% t interval."""
+        """The mean difference from CBBA in per cent of CBBA's mean, with its 95% interval.
+
+        A mean of ratios would rise with the noise in CBBA's rounds and times. The interval is the
+        delta method's, which at 500 worlds is as good as the bootstrap and takes no time.
+        """
         own, flat = (self.values(scenario, it, measure) for it in (allocator, FLAT))
-        gaps = 100 * (own / flat - 1)
-        mean, count = float(gaps.mean()), len(gaps)
+        ratio, count = own.mean() / flat.mean(), len(own)
+        gap = float(100 * (ratio - 1))
         if count < FEWEST_SEEDS:
-            return mean, None
-        margin = float(stats.t.ppf(0.975, count - 1) * gaps.std(ddof=1) / np.sqrt(count))
-        return mean, (mean - margin, mean + margin)
+            return gap, None
+        error = 100 * stats.sem(own - ratio * flat) / flat.mean()
+        margin = float(stats.t.ppf(0.975, count - 1) * error)
+        return gap, (gap - margin, gap + margin)
 
     def limits(self, scenario: str) -> Limits:
         teams, each = FAMILIES[scenario].teams, FAMILIES[scenario].tasks_per_team
