@@ -19,9 +19,13 @@ from tcbba_env.errors import InputError
 START_SECONDS = 300.0
 IDLE_SECONDS = 60.0
 TICK_SECONDS = 0.05
-# What a worker inherits unless the user says otherwise: one thread, and one order of sets.
-SETTINGS = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1") | {
-    "PYTHONHASHSEED": "0"
+# A worker's environment, unless the user's says otherwise.
+SETTINGS = {
+    **dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
+    "PYTHONHASHSEED": "0",  # Sets have the same order in every worker.
+    # Glibc would hand each run's arrays back to the system, only to fault them in again.
+    "MALLOC_TRIM_THRESHOLD_": str(2**28),
+    "MALLOC_MMAP_THRESHOLD_": str(2**25),
 }
 FROM_OUTSIDE = ("SIGKILL", "SIGTERM", "SIGINT", "SIGHUP")
 
