@@ -12,6 +12,7 @@ from tcbba_env.allocators.kinds import (
     Planner,
     Situation,
 )
+from tcbba_env.allocators.plan_file import save_plan
 from tcbba_env.allocators.registry import load_allocator
 from tcbba_env.allocators.running import Result, run
 from tcbba_env.errors import InputError
@@ -42,6 +43,7 @@ __all__ = [
     "load_allocator",
     "load_scenario",
     "run",
+    "save_plan",
     "save_scenario",
 ]
 

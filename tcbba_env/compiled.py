@@ -9,8 +9,9 @@ import hashlib
 import os
 import re
 import sys
+import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeAlias, TypeVar, cast
@@ -37,11 +38,8 @@ _HELPERS: list[Any] = []  # Numba itself holds them only weakly.
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and cache the machine code on disk."""
-    with cache_folder_for(function):
-        try:
-            return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
-        except RuntimeError:  # No folder can be written: compile in every process.
-            return cast(Function, numba.njit(nogil=True, **_OPTIONS)(function))
+    with cache_folder_for(function) as can_cache:
+        return cast(Function, numba.njit(cache=can_cache, nogil=True, **_OPTIONS)(function))
 
 
 def helper(function: Function, inlined: bool = False) -> Function:
@@ -126,20 +124,31 @@ def uniform(hashed: int) -> float:
 
 
 @contextmanager
-def cache_folder_for(function: Callable[..., Any]) -> Iterator[None]:
+def cache_folder_for(function: Callable[..., Any]) -> Iterator[bool]:
     """Point numba at a folder named after the function's module and all that it imports.
 
     Numba itself only notices changes to the function's own file, and would go on running stale
-    code after a change to a helper in another.
+    code after a change to a helper in another. Yields whether any folder can be written.
     """
     original = numba.config.CACHE_DIR  # type: ignore[attr-defined]
-    root = original or platformdirs.user_cache_dir("tcbba-env")
-    folder = os.path.join(root, _fingerprint(function.__module__))
+    root = _cache_root(original)
+    folder = os.path.join(root or "", _fingerprint(function.__module__))
     numba.config.CACHE_DIR = folder  # type: ignore[attr-defined]
     try:
-        yield
+        yield root is not None
     finally:
         numba.config.CACHE_DIR = original  # type: ignore[attr-defined]
+
+
+@cache
+def _cache_root(chosen: str) -> str | None:
+    """NUMBA_CACHE_DIR, or else the user's cache. The installed files may be read-only."""
+    for folder in filter(None, (chosen, platformdirs.user_cache_dir("tcbba-env"))):
+        with suppress(OSError):
+            os.makedirs(folder, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+            return folder
+    return None
 
 
 @cache

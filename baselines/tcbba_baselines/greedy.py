@@ -63,7 +63,7 @@ def _allocate(world: World, bidders: Bidder, proposals: Array, routes: Array) ->
         bidder.prices.fill(1)
         proposals[index, 0], proposals[index, 1] = propose(bidder)
     while True:
-        winner = np.argmax(proposals[:, 1])
+        winner = int(np.argmax(proposals[:, 1]))
         candidate, bid = proposals[winner, 0], proposals[winner, 1]
         if bid == NO_BID:
             break

@@ -16,7 +16,7 @@ from tcbba_env.allocators.kinds import (
     Planner,
     Situation,
 )
-from tcbba_env.environments.dispatch_spaces import blank_observation, checked_choice, describe_turn
+from tcbba_env.environments.dispatch_spaces import checked_choice, observe
 from tcbba_env.environments.mission import MissionEnv
 from tcbba_env.errors import AllocatorError, brief
 from tcbba_env.scenario.conversion import to_world
@@ -105,9 +105,7 @@ def play_dispatch(allocator: DispatchAllocator, trial: Trial) -> Simulation:
             simulation.mail.traffic.fill(0)
             pause_at = simulation.clock["now"] + world.rules.step_seconds
         else:
-            observation = blank_observation(choices)
-            describe_turn(dispatch, observation["observation"], observation["action_mask"])
-            pick(dispatch, checked_choice(trial.timed(policies[index], observation), index))
+            pick(dispatch, checked_choice(trial.timed(policies[index], observe(dispatch)), index))
     return simulation
 
 

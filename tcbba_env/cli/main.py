@@ -1,5 +1,6 @@
 """Gathers the subcommands, and turns a user's mistake into a message and exit status 2."""
 
+import io
 import pkgutil
 import sys
 from importlib import import_module
@@ -44,6 +45,8 @@ def build_app() -> typer.Typer:
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A terminal may not have every letter of a name.
+        sys.stdout.reconfigure(errors="backslashreplace")
     on_first_compilation(
         lambda: print("Compiling, which is needed only once (under a minute) ...", file=sys.stderr)
     )

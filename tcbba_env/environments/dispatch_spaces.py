@@ -42,6 +42,13 @@ def blank_observation(choices: int) -> Observation:
     return {"observation": features, "action_mask": mask}
 
 
+def observe(dispatch: Dispatch) -> Observation:
+    """The observation of the agent whose turn it is."""
+    observation = blank_observation(len(dispatch.options))
+    describe_turn(dispatch, observation["observation"], observation["action_mask"])
+    return observation
+
+
 def checked_choice(action: Any, index: int) -> int:
     """A whole number. One that is not on offer is illegal, and the simulator counts it."""
     try:
@@ -62,7 +69,7 @@ def describe_turn(dispatch: Dispatch, features: Array, mask: Array) -> None:
     if desk.turn == NONE:
         return
     rules, agent = simulation.world.rules, simulation.fleet.present[desk.turn]
-    tasks, offered, now = simulation.released.tasks, desk.offered, agent.free_at
+    tasks, offered, now = simulation.world.tasks, desk.offered, agent.free_at
     per_unit = 1 / (TIME_UNIT * rules.horizon)
 
     best_value, middle_x, middle_y = 1e-300, 0.0, 0.0

@@ -12,6 +12,7 @@ import numpy as np
 from tcbba_env.compiled import Array, Record, helper, inline
 from tcbba_env.references import by_reference
 from tcbba_env.scenario.world import FLYING, NONE
+from tcbba_env.simulator.clock import links_are_stale, survey
 from tcbba_env.simulator.flight import set_off
 from tcbba_env.simulator.mail import clear_slot, send, send_for_team, slot
 from tcbba_env.simulator.state import Simulation
@@ -29,6 +30,16 @@ class Desk(Record):
     last_round: int  # The step at which the last claim that is under way arrives.
 
 
+class Prospect(Record):
+    """What it takes to rank a task for one agent, packed closely for the processor's cache."""
+
+    task: int
+    x: float
+    y: float
+    earliest: float
+    deadline: float
+
+
 @by_reference
 class Dispatch(NamedTuple):
     """A simulation in which free agents pick from `choices` tasks."""
@@ -38,6 +49,8 @@ class Dispatch(NamedTuple):
     claims: Array  # int64[n, words]: what each agent knows, which is also what it sends
     has_news: Array  # bool[n]
     wake_at: Array  # float64[n]: an idle agent is not asked before this
+    prospects: Array  # Prospect[n, m]: the tasks that each agent can serve, by opening time
+    spans: Array  # int64[n, 2]: the part of each row that is in use
     options: Array  # int64[choices]: the tasks on offer, soonest start first
     starts: Array  # float64[choices]
 
@@ -63,15 +76,18 @@ def stake_claim(dispatch: Dispatch, index: int, task: int, start: float) -> None
 
 @inline
 def claims_are_moving(dispatch: Dispatch) -> bool:
-    return bool(
-        dispatch.simulation.clock.step < dispatch.desk.last_round or dispatch.has_news.any()
-    )
+    moving = dispatch.simulation.clock.step < dispatch.desk.last_round
+    for has_news in dispatch.has_news:
+        moving |= has_news
+    return moving
 
 
 @helper
 def exchange_claims(dispatch: Dispatch) -> None:
     """One round: those with news send, and everybody reads what arrives."""
     simulation = dispatch.simulation
+    if links_are_stale(simulation):
+        survey(simulation)
     clear_slot(simulation)
     for index, agent in enumerate(simulation.fleet.agents):
         if dispatch.has_news[index]:
@@ -83,15 +99,12 @@ def exchange_claims(dispatch: Dispatch) -> None:
             if simulation.radio.team_channel and simulation.links.speakers[team] == index:
                 send_for_team(simulation, team, claim)
     simulation.clock.step += 1
-    content, sizes = (
-        simulation.mail.content[slot(simulation)],
-        simulation.mail.sizes[slot(simulation)],
-    )
+    content = simulation.mail.content[slot(simulation)].view(np.int64)
+    sizes = simulation.mail.sizes[slot(simulation)]
     for receiver in range(len(sizes)):
         for sender in range(len(content)):
             if sizes[receiver, sender]:
-                sizes[receiver, sender] = 0
-                _read_claim(dispatch, receiver, sender, content[sender].view(np.int64))
+                _read_claim(dispatch, receiver, sender, content[sender])
 
 
 @inline

@@ -2,7 +2,7 @@
 
 import math
 
-from tcbba_env.compiled import fill, helper, inline, kernel
+from tcbba_env.compiled import fill, helper, inline
 from tcbba_env.scenario.world import FAILED
 from tcbba_env.simulator.flight import fly, halt, locate, stand_by
 from tcbba_env.simulator.links import update_links
@@ -10,21 +10,39 @@ from tcbba_env.simulator.state import Simulation
 from tcbba_env.simulator.timing import TOLERANCE
 
 
-@kernel
+@helper
 def pass_time(simulation: Simulation, time: float) -> None:
     """Play out everything up to `time`, and show the agents what is new."""
+    move_clock(simulation, time)
+    survey(simulation)
+
+
+@helper
+def move_clock(simulation: Simulation, time: float) -> None:
     clock, horizon = simulation.clock, simulation.world.rules.horizon
     clock.over = time >= horizon - TOLERANCE
     clock.now = horizon if clock.over else time
     fly(simulation, horizon + TOLERANCE if clock.over else time)
-    for index, agent in enumerate(simulation.fleet.agents):
-        if clock.over and agent.activity != FAILED:
-            halt(agent, simulation.fleet.legs[index], horizon)
-        locate(simulation, index)
+    if clock.over:
+        for index, agent in enumerate(simulation.fleet.agents):
+            if agent.activity != FAILED:
+                halt(agent, simulation.fleet.legs[index], horizon)
     if clock.next_release <= clock.now:
         _release_tasks(simulation)
-    if simulation.radio.stale or (simulation.radio.moving and clock.flying):
+
+
+@helper
+def survey(simulation: Simulation) -> None:
+    """Bring the agents' positions, and the links between them, up to the clock."""
+    for index in range(len(simulation.fleet.agents)):
+        locate(simulation, index)
+    if links_are_stale(simulation):
         update_links(simulation)
+
+
+@inline
+def links_are_stale(simulation: Simulation) -> bool:
+    return simulation.radio.stale or (simulation.radio.moving and simulation.clock.flying)
 
 
 @inline
@@ -67,5 +85,7 @@ def _release_tasks(simulation: Simulation) -> None:
         elif not released.mask[target]:
             released.mask[target] = 1
             released.tasks[target] = task
-            for index in range(len(world.agents)):
-                released.can_serve[index, target] = world.can_serve[index, target]
+    for index in range(len(world.agents)):
+        shown, can_serve, mask = released.can_serve[index], world.can_serve[index], released.mask
+        for target in range(len(mask)):
+            shown[target] = can_serve[target] & mask[target]

@@ -4,20 +4,28 @@ import math
 
 import numpy as np
 
-from tcbba_env.compiled import fill, helper, inline, kernel
+from tcbba_env.compiled import Array, fill, helper, inline, kernel
 from tcbba_env.scenario.world import IDLE, NONE, World
 from tcbba_env.simulator.claims import (
     TASK,
     Desk,
     Dispatch,
+    Prospect,
     claim_words,
     claims_are_moving,
     exchange_claims,
     is_claimed,
     stake_claim,
 )
-from tcbba_env.simulator.clock import first_step_from, launch, pass_time, time_of_step
-from tcbba_env.simulator.flight import next_due, set_off
+from tcbba_env.simulator.clock import (
+    first_step_from,
+    launch,
+    move_clock,
+    pass_time,
+    survey,
+    time_of_step,
+)
+from tcbba_env.simulator.flight import locate, set_off
 from tcbba_env.simulator.setup import DEFAULT_MAX_ROUNDS, new_simulation
 from tcbba_env.simulator.timing import last_start, service_start, travel_time
 from tcbba_env.simulator.wiring import Wiring
@@ -38,15 +46,21 @@ def new_dispatch(
         claims=np.empty((agents, words), np.int64),
         has_news=np.empty(agents, bool),
         wake_at=np.empty(agents),
+        prospects=np.empty((agents, len(world.tasks)), Prospect.dtype),
+        spans=np.empty((agents, 2), np.int64),
         options=np.zeros(choices, np.int64),
         starts=np.zeros(choices),
     )
-    clear_desk(dispatch)
+    clear_desk(dispatch, opening_order(world))
     return dispatch
 
 
+def opening_order(world: World) -> Array:
+    return np.argsort(world.tasks["earliest"])
+
+
 @kernel
-def clear_desk(dispatch: Dispatch) -> None:
+def clear_desk(dispatch: Dispatch, openings: Array) -> None:
     desk = dispatch.desk
     desk.turn = desk.next_round = NONE
     desk.offered = desk.asked = desk.last_round = 0
@@ -54,6 +68,17 @@ def clear_desk(dispatch: Dispatch) -> None:
     dispatch.claims[:, TASK] = NONE
     dispatch.has_news.fill(False)
     dispatch.wake_at.fill(0)
+    world = dispatch.simulation.world
+    for index, agent in enumerate(world.agents):
+        prospects, can_serve, count = dispatch.prospects[index], world.can_serve[index], 0
+        for target in openings:
+            if can_serve[target]:
+                task, prospect = world.tasks[target], prospects[count]
+                prospect.task, prospect.x, prospect.y = target, task.x, task.y
+                prospect.earliest = task.earliest
+                prospect.deadline = last_start(world.rules, agent, task)
+                count += 1
+        dispatch.spans[index, 0], dispatch.spans[index, 1] = 0, count
 
 
 @kernel
@@ -78,13 +103,19 @@ def pick(dispatch: Dispatch, choice: int) -> None:
 @kernel
 def advance(dispatch: Dispatch, pause_at: float) -> None:
     """Go on until it is somebody's turn, the mission is over, or the clock reaches `pause_at`."""
+    if dispatch.simulation.clock.flying or not _plan_first_picks(dispatch):
+        _fly_to_next_turn(dispatch, pause_at)
+    survey(dispatch.simulation)
+
+
+@inline
+def _fly_to_next_turn(dispatch: Dispatch, pause_at: float) -> None:
     simulation, desk = dispatch.simulation, dispatch.desk
-    clock = simulation.clock
-    if not clock.flying and _plan_first_picks(dispatch):
-        return
+    clock, legs = simulation.clock, simulation.fleet.legs
     while not clock.over:
-        time = min(pause_at, simulation.fleet.legs[next_due(simulation)].due)
+        time = pause_at
         for index, agent in enumerate(simulation.fleet.agents):
+            time = min(time, legs[index].due)
             if agent.activity == IDLE:
                 if dispatch.wake_at[index] <= clock.now and _ask(dispatch, index):
                     return
@@ -92,7 +123,7 @@ def advance(dispatch: Dispatch, pause_at: float) -> None:
         if clock.now >= pause_at:
             return
         round_time = _next_round_time(dispatch)
-        pass_time(simulation, min(time, round_time))
+        move_clock(simulation, min(time, round_time))
         if round_time <= time and not clock.over:
             clock.step, desk.next_round = desk.next_round - 1, NONE
             exchange_claims(dispatch)
@@ -139,23 +170,38 @@ def _next_round_time(dispatch: Dispatch) -> float:
 def _ask(dispatch: Dispatch, index: int) -> bool:
     """Offer the tasks that an agent could start soonest. With none, it awaits new ones."""
     simulation, options, starts = dispatch.simulation, dispatch.options, dispatch.starts
+    locate(simulation, index)
     rules, agent = simulation.world.rules, simulation.fleet.present[index]
-    tasks, can_serve = simulation.released.tasks, simulation.released.can_serve[index]
-    claim, count = dispatch.claims[index], 0
-    for target in range(len(tasks) if agent.room > 0 else 0):
-        if not can_serve[target] or is_claimed(claim, target):
-            continue
-        task = tasks[target]
+    claim, span, count = dispatch.claims[index], dispatch.spans[index], 0
+    prospects, released = dispatch.prospects[index], simulation.released.mask
+    while span[0] < span[1] and prospects[span[0]].deadline < agent.free_at:
+        span[0] += 1
+    for task in prospects[span[0] : span[1] if agent.room > 0 else 0]:
+        if count == len(starts) and task.earliest > starts[-1]:
+            break
         start = service_start(task, agent.free_at + travel_time(rules, agent, agent, task))
-        if start > last_start(rules, agent, task) or (count == len(starts) and start >= starts[-1]):
-            continue
-        count = min(count + 1, len(starts))
-        place = count - 1
-        while place > 0 and starts[place - 1] > start:
-            options[place], starts[place] = options[place - 1], starts[place - 1]
-            place -= 1
-        options[place], starts[place] = target, start
+        if (
+            (start <= task.deadline)
+            & (released[task.task] != 0)
+            & (not is_claimed(claim, task.task))
+        ):
+            count = _rank(options, starts, count, task.task, start)
     dispatch.desk.turn, dispatch.desk.offered = index if count else NONE, count
     if not count:
         dispatch.wake_at[index] = simulation.clock.next_release
     return count > 0
+
+
+@inline
+def _rank(options: Array, starts: Array, count: int, target: int, start: float) -> int:
+    """Put a task among the first `count` options, by start and then index. Returns their number."""
+    place = count
+    while place > 0 and starts[place - 1] >= start:
+        if starts[place - 1] == start and options[place - 1] < target:
+            break
+        if place < len(options):
+            options[place], starts[place] = options[place - 1], starts[place - 1]
+        place -= 1
+    if place < len(options):
+        options[place], starts[place] = target, start
+    return min(count + 1, len(options))

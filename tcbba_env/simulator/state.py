@@ -1,6 +1,6 @@
 """Everything that changes during a mission of n agents, m tasks and T teams with agents."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from tcbba_env.compiled import Array, Record
 from tcbba_env.references import by_reference
@@ -117,7 +117,7 @@ class Actions(NamedTuple):
     route: Array  # int64[n, m + 1]
     message: Array  # uint8[n, room]
     team_message: Array  # uint8[n, room]
-    header: Array  # Header[n]
+    header: Any  # Header[n]
 
 
 class Header(Record):

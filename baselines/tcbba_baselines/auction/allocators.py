@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache
-from typing import Literal
+from typing import ClassVar, Literal
 
 from tcbba_baselines.auction.acting import play
 from tcbba_baselines.auction.bid_functions import BidFunction, calling
@@ -17,6 +17,7 @@ from tcbba_env.allocators.kinds import FusedAllocator
 from tcbba_env.simulator.briefing import brief_agents
 from tcbba_env.simulator.setup import new_actions
 from tcbba_env.simulator.state import Simulation
+from tcbba_env.simulator.wiring import Hears
 
 STEPS_PER_CALL = 64  # Between calls, Python gets the chance to see Ctrl-C.
 
@@ -71,7 +72,7 @@ class CBBA(Auction):
             task that is lost, as the textbook does.
     """
 
-    hears = "merged"
+    hears: ClassVar[Hears] = "merged"  # type: ignore[misc]
     rebuild: bool = True
 
     def _variant(self) -> Variant:

@@ -45,7 +45,7 @@ def _answer(
     function: Callable[[Array], ArrayLike], address: int, count: int, errors: list[BaseException]
 ) -> None:
     memory = (ctypes.c_byte * (count * Offer.dtype.itemsize)).from_address(address)
-    offers = np.frombuffer(memory, Offer.dtype)
+    offers = np.frombuffer(memoryview(memory), Offer.dtype)
     offers["bid"] = 0
     try:
         if not errors:

@@ -125,9 +125,11 @@ def _flag_disputes(own: Beliefs, receiver: int, heard: Beliefs, sender: int, fla
         relays |= (
             (heard.stamps[party] > own.stamps[party]) & (party != sender) & (party != receiver)
         )
-    count, name = len(own.bids), np.int16(sender)
-    for task in range(count):
-        theirs, mine = heard.winners[task], own.winners[task]
-        differs = (theirs != mine) | (heard.bids[task] != own.bids[task])
-        matters = relays | (theirs == name) | (mine == name) | (heard.bids[task] == DONE)
-        flags[task] = differs & matters
+    if relays:
+        for task in range(len(own.bids)):
+            other_winner = heard.winners[task] != own.winners[task]
+            flags[task] = other_winner | (heard.bids[task] != own.bids[task])
+    else:
+        name = np.int16(sender)
+        for task in range(len(own.bids)):
+            flags[task] = (heard.winners[task] == name) | (own.winners[task] == name)

@@ -36,7 +36,7 @@ def bound_gains(path: Path, columns: Array, shortest: float, bids: Array) -> Non
     best = columns[BOUND]
     best[: len(bids)] = 0.0
     for after in range(path.state.length + 1):
-        if _has_room(path, after, shortest):
+        if path.stops[after].departure + shortest <= _latest_arrival(path, after):
             gap = _gap(path, after)
             for candidate in range(len(bids)):
                 best[candidate] = max(best[candidate], _bound(columns, candidate, gap))
@@ -47,11 +47,14 @@ def bound_gains(path: Path, columns: Array, shortest: float, bids: Array) -> Non
 @helper
 def best_insertion(path: Path, columns: Array, candidate: int) -> tuple[int, int]:
     """A candidate's best gain, as a bid, and the earliest stop behind which it has that gain."""
-    task = path.tasks[candidate]
+    task, deadline = path.tasks[candidate], columns[DEADLINE, candidate]
     best, best_after = NO_BID, 0
     # Late places delay few tasks. They are quick to try, and often rule the others out.
     for after in range(path.state.length, -1, -1):
-        if not _has_room(path, after, task.duration):
+        if task.earliest + task.duration > _latest_arrival(path, after):
+            break  # Earlier places close sooner still.
+        departure = path.stops[after].departure
+        if departure > deadline or departure + task.duration > _latest_arrival(path, after):
             continue
         if to_bid(_bound(columns, candidate, _gap(path, after))) >= max(best, 1):
             gain = to_bid(marginal_gain(path, task, after))
@@ -61,12 +64,12 @@ def best_insertion(path: Path, columns: Array, candidate: int) -> tuple[int, int
 
 
 @inline
-def _has_room(path: Path, after: int, duration: float) -> bool:
+def _latest_arrival(path: Path, after: int) -> float:
+    """The last moment to reach the stop that follows, rounded up."""
     if after == path.state.length:
-        return True
+        return math.inf
     following = path.stops[after + 1]
-    latest_arrival = (following.arrival + following.slack) * _HIGHER + 1e-8
-    return bool(path.stops[after].departure + duration <= latest_arrival)
+    return float(following.arrival + following.slack) * _HIGHER + 1e-8
 
 
 @inline
@@ -79,7 +82,7 @@ def _gap(path: Path, after: int) -> tuple[float, ...]:
         return (*origin, 0.0, 0.0, -math.inf, 0.0, math.inf, 0.0, 0.0)
     stop = path.stops[after + 1]
     soonest = stop.arrival * _SOONER**2 if scale > 0 else -math.inf
-    latest = stop.arrival + stop.slack + 1e-8
+    latest = _latest_arrival(path, after)
     return (*origin, stop.x, stop.y, soonest, stop.start, latest, stop.stake, stop.discount)
 
 

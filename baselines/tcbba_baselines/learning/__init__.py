@@ -1,0 +1,1 @@
+"""Learned allocators, and the trainer that makes them."""

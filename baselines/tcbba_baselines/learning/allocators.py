@@ -1,0 +1,80 @@
+"""The learners as allocators. They need neither torch nor pickle."""
+
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+from tcbba_baselines.auction.allocators import Auction
+from tcbba_baselines.auction.bid_functions import BidFunction
+from tcbba_baselines.learning import bidding, dispatching
+from tcbba_baselines.learning.checkpoints import SHIPPED, load_checkpoint
+from tcbba_env import Briefing, DispatchAllocator, InputError, load_allocator
+from tcbba_env.allocators.engines import play_dispatch, play_fused, rehearsal
+from tcbba_env.allocators.kinds import DispatchPolicy, FusedAllocator, MissionPolicy
+from tcbba_env.compiled import Array
+from tcbba_env.environments.dispatch_spaces import DEFAULT_CHOICES
+from tcbba_env.simulator.state import Simulation
+from tcbba_env.simulator.wiring import Hears
+
+
+class _Bidding(FusedAllocator):
+    """One of the auctions, with another bid function."""
+
+    hears: Hears = "merged"
+
+    def __init__(self, auction: str, bid: BidFunction) -> None:
+        plain = load_allocator(auction)
+        if not isinstance(plain, Auction):
+            raise InputError(f"option auction: {auction!r} is not CBBA or TCBBA")
+        self._auction, self.hears = replace(plain, bid=bid), plain.hears
+
+    def policy(self, briefing: Briefing) -> MissionPolicy:
+        return self._auction.policy(briefing)
+
+    def run_fused(self, simulation: Simulation) -> None:
+        self._auction.run_fused(simulation)
+
+    def warm_up(self) -> None:
+        self._auction.warm_up()
+        play_fused(self, rehearsal())
+
+
+class LearnedBids(_Bidding):
+    """An auction whose bids come from a small network, trained on `deadlines`."""
+
+    def __init__(self, checkpoint: Path | None = None, auction: str = "cbba") -> None:
+        super().__init__(auction, bidding.network_bids(_weights("learned-bids", checkpoint)))
+
+
+class TunedRule(_Bidding):
+    """An auction whose bids are weighed by four times, tuned on `deadlines`."""
+
+    def __init__(self, checkpoint: Path | None = None, auction: str = "cbba") -> None:
+        super().__init__(auction, bidding.rule_bids(_weights("tuned-rule", checkpoint)))
+
+
+class LearnedDispatch(DispatchAllocator):
+    """A free agent takes the task that a small network likes best, trained on `deadlines`."""
+
+    def __init__(self, checkpoint: Path | None = None, hears: Hears = "merged") -> None:
+        self._weights, self.hears = _weights("learned-dispatch", checkpoint), hears
+
+    def policy(self, briefing: Briefing) -> DispatchPolicy:
+        scratch = dispatching.scratch(DEFAULT_CHOICES)
+        return lambda seen: dispatching.choose(
+            self._weights, seen["observation"], seen["action_mask"], *scratch
+        )
+
+    def warm_up(self) -> None:
+        play_dispatch(self, rehearsal())
+
+
+def _weights(learner: str, checkpoint: Path | None) -> Array:
+    if checkpoint is None:
+        return _shipped_weights(learner).copy()
+    return load_checkpoint(Path(checkpoint), learner).weights.copy()
+
+
+@cache
+def _shipped_weights(learner: str) -> Array:
+    return load_checkpoint(SHIPPED / f"{learner}.safetensors", learner).weights

@@ -1,0 +1,74 @@
+"""What the learners that bid do with their weights."""
+
+import math
+from functools import cache, partial
+from typing import Any
+
+import numba
+import numpy as np
+
+from tcbba_baselines.auction.bid_functions import BidFunction, CompiledBids
+from tcbba_baselines.auction.offers import Offer
+from tcbba_baselines.learning.network import HIDDEN, evaluate, weight_count
+from tcbba_env.compiled import Array, cache_folder_for, inline
+
+INPUTS = 15
+RULE_WEIGHTS = ("duration", "detour", "push", "room_after")
+_WEIGHTS, _OFFER = weight_count(INPUTS), Offer.dtype
+
+
+def network_bids(weights: Array) -> BidFunction:
+    """The bid is the gain times exp(network), so a network of zeros is plain CBBA."""
+    return CompiledBids(_callback_address, np.ascontiguousarray(weights, np.float32))
+
+
+def rule_bids(weights: Array) -> BidFunction:
+    """The same with a weighted sum of four times in the place of the network."""
+    return partial(_rule, weights.astype(float))
+
+
+def _rule(weights: Array, offers: Array) -> Array:
+    times = np.stack([offers[name] for name in RULE_WEIGHTS]) * (10 / offers["horizon"])
+    bids: Array = offers["gain"] * np.exp(weights @ np.minimum(times, 2))
+    return bids
+
+
+@inline
+def _describe(offer: Offer, inputs: Array) -> None:
+    """Times are in tenths of the horizon. Every input lies about within [-1, 1]."""
+    unit = 10 / offer.horizon
+    worth, cost = offer.gain / offer.top_value, max(offer.duration + offer.detour, 0.0) * unit
+    inputs[0] = 2 * worth - 1
+    inputs[1] = min(worth / (cost + 0.1), 3.0) - 1
+    inputs[2] = min(2 * offer.duration * unit, 3.0) - 1
+    inputs[3] = min(4 * offer.detour * unit, 4.0) - 1
+    inputs[4] = min(4 * offer.push * unit, 3.0) - 0.5
+    inputs[5] = min(offer.wait * unit, 2.0) - 1
+    inputs[6] = min(offer.gap * unit, 2.0) - 1
+    inputs[7] = min(4 * offer.wait * unit, 2.0) - 1
+    inputs[8] = min(4 * offer.gap * unit, 2.0) - 1
+    inputs[9] = min(offer.slack * unit, 2.5) - 1
+    inputs[10] = min(offer.room_after * unit, 2.0) - 1
+    inputs[11] = min(offer.window * unit, 2.5) - 1.4
+    inputs[12] = 2 * offer.start / offer.horizon - 1
+    inputs[13] = min(offer.planned / 8, 2.5) - 1
+    inputs[14] = min(offer.room / 5, 2.0) - 1
+
+
+def _bid(offers_address: Any, count: int, weights_address: Any) -> None:
+    weights = numba.carray(weights_address, _WEIGHTS, np.float32)
+    inputs, hidden = np.empty(INPUTS, np.float32), np.empty(HIDDEN, np.float32)
+    for offer in numba.carray(offers_address, count, _OFFER):
+        _describe(offer, inputs)
+        offer.bid = offer.gain * math.exp(min(max(evaluate(weights, inputs, hidden), -8.0), 8.0))
+
+
+@cache
+def _callback() -> Any:
+    signature = numba.void(numba.types.voidptr, numba.int64, numba.types.voidptr)
+    with cache_folder_for(_bid) as can_cache:
+        return numba.cfunc(signature, cache=can_cache, error_model="numpy")(_bid)
+
+
+def _callback_address() -> int:
+    return int(_callback().address)

@@ -1,0 +1,94 @@
+"""`tcbba train` and `tcbba demonstrate`. Heavy imports wait until a command runs."""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tcbba_env import FIRST_TRAINING_SEED, InputError, load_allocator
+from tcbba_env.compiled import Array
+from tcbba_env.errors import suggestion
+from tcbba_env.scenario.loading import resolve
+
+Scenario = Annotated[str, typer.Option(help="A built-in name or a file.")]
+
+
+def train(
+    learner: Annotated[str, typer.Argument(help="learned-bids, learned-dispatch or tuned-rule.")],
+    out: Annotated[Path, typer.Option(help="The run's folder. The same command resumes it.")],
+    scenario: Scenario = "deadlines",
+    seed: Annotated[int, typer.Option(min=0, max=2**63 - 1, help="The training seed.")] = 0,
+    generations: Annotated[int | None, typer.Option(min=0, help="Where to stop.")] = None,
+    pairs: Annotated[int, typer.Option(min=1, max=10_000, help="Trials a generation.")] = 64,
+    imitate: Annotated[Path | None, typer.Option(help="Start from these demonstrations.")] = None,
+    jobs: Annotated[int | None, typer.Option(min=1, help="Cores to use; all by default.")] = None,
+) -> None:
+    """Train a learned allocator by evolution strategies."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    from tcbba_baselines.learning import curves, training
+    from tcbba_baselines.learning.checkpoints import Checkpoint, Settings
+    from tcbba_baselines.learning.learners import LEARNERS
+
+    if learner not in LEARNERS:
+        raise InputError(f"unknown learner {learner!r}; {suggestion(learner, LEARNERS)}")
+    first_weights, imitation = _imitation(learner, imitate, seed)
+    total = LEARNERS[learner].generations if generations is None else generations
+    with Progress(console=Console(stderr=True)) as progress:
+        bar = progress.add_task("Starting", total=total)
+
+        def report(checkpoint: Checkpoint) -> None:
+            text = (
+                f"Generation {checkpoint.generation}: {curves.gains(checkpoint)[-1]:+.2f}% on CBBA"
+            )
+            progress.update(bar, completed=checkpoint.generation, description=text)
+            if not progress.console.is_terminal:
+                progress.console.print(text)
+            curves.save_curves(checkpoint, out)
+
+        settings = Settings(learner, scenario, seed, pairs, imitation)
+        training.train(settings, out, total, jobs or -1, first_weights, report)
+    print(f"Trained. Use it as --allocator {learner}:checkpoint={out}")
+
+
+def demonstrate(
+    scenario: Annotated[str, typer.Argument(help="A built-in name or a file.")],
+    out: Annotated[Path, typer.Option(help="The data set, a safetensors file.")],
+    allocator: Annotated[str, typer.Option(help="The teacher.")] = "search",
+    episodes: Annotated[int, typer.Option(min=1, max=5_000, help="On training seeds.")] = 100,
+) -> None:
+    """Record an allocator's decisions as a data set for imitation."""
+    from rich.console import Console
+    from rich.progress import track
+
+    from tcbba_baselines.learning import demonstrations, tensor_files
+
+    source, teacher = resolve(scenario), load_allocator(allocator)
+    seeds = range(FIRST_TRAINING_SEED, FIRST_TRAINING_SEED + episodes)
+    shown = track(seeds, "Recording", console=Console(stderr=True))
+    arrays, share = demonstrations.demonstrate(source, teacher, shown)
+    facts = {"scenario": scenario, "allocator": allocator, "environment": "dispatch_v0"}
+    tensor_files.save(out, demonstrations.KIND, arrays, facts | {"first_seed": seeds[0]})
+    print(f"{out}: {len(arrays['actions']):,} decisions, worth {share:.1%} of the teacher's")
+
+
+def _imitation(
+    learner: str, path: Path | None, seed: int
+) -> tuple[Callable[[Array], Array], str | None]:
+    """What to do with the initial weights, and a hash of the data that it uses."""
+    if path is None:
+        return lambda weights: weights, None
+    if learner != "learned-dispatch":
+        raise InputError("--imitate: demonstrations are picks, so they suit only learned-dispatch")
+    from tcbba_baselines.learning.demonstrations import load_demonstrations
+
+    data = load_demonstrations(path)
+    try:
+        from tcbba_baselines.learning.imitation import imitate
+    except ModuleNotFoundError:
+        raise InputError('--imitate needs torch: pip install ".[train]" in the checkout') from None
+    digest = hashlib.sha256(data["observations"].tobytes() + data["actions"].tobytes())
+    return lambda weights: imitate(data, weights, seed), digest.hexdigest()[:16]

@@ -1,0 +1,116 @@
+"""Trains a learner by evolution strategies, on the mission's true score.
+
+Each generation tries the weights plus and minus some noise on the same new worlds, and Adam moves
+them towards the noise that helped. It needs no gradient, so the auction can sit inside the policy.
+"""
+
+from collections.abc import Callable
+from dataclasses import asdict
+from pathlib import Path
+
+import numpy as np
+from filelock import AcquireReturnProxy, FileLock, Timeout
+from joblib import Parallel, delayed
+
+from tcbba_baselines.learning.checkpoints import FILE_NAME, Checkpoint, Settings, load_checkpoint
+from tcbba_baselines.learning.learners import LEARNERS, Learner, auction_score
+from tcbba_env.compiled import Array
+from tcbba_env.environments.episodes import Episode, Episodes
+from tcbba_env.errors import InputError
+from tcbba_env.scenario.seeds import FIRST_TRAINING_SEED, training_seed
+
+WORLDS_PER_PAIR = 2
+CURVE_WORLDS = 64
+SAVE_EVERY = 10  # Generations.
+HALF_RATE_AFTER = 150  # Generations.
+
+
+def train(
+    settings: Settings,
+    folder: Path,
+    generations: int,
+    jobs: int,
+    first_weights: Callable[[Array], Array],
+    report: Callable[[Checkpoint], None],
+) -> Checkpoint:
+    """Train up to `generations`, going on from the folder's checkpoint if there is one.
+
+    The result depends neither on `jobs` nor on interruptions.
+    """
+    learner, episodes = LEARNERS[settings.learner], Episodes(settings.scenario, "merged")
+    watched = [episodes.draw(FIRST_TRAINING_SEED + index) for index in range(CURVE_WORLDS)]
+    with _locked(folder), Parallel(jobs, prefer="threads") as parallel:
+        if (folder / FILE_NAME).exists():
+            checkpoint = _resume(folder, settings)
+            reference = checkpoint.curve[0, 2]
+        else:
+            weights = first_weights(learner.initial(np.random.default_rng(settings.seed)))
+            moments = np.zeros((2, learner.size), np.float32)
+            checkpoint = Checkpoint(settings, weights, moments, np.empty((0, 3)))
+            reference = np.mean([auction_score(None, episode) for episode in watched])
+
+        def save(generation: int) -> None:
+            score = np.mean([learner.score(checkpoint.weights, episode) for episode in watched])
+            checkpoint.curve = np.vstack((checkpoint.curve, (generation, score, reference)))
+            checkpoint.save(folder / FILE_NAME)
+
+        if not len(checkpoint.curve):
+            save(0)
+        report(checkpoint)
+        for generation in range(checkpoint.generation + 1, generations + 1):
+            random = np.random.default_rng((settings.seed, generation))
+            noises = random.standard_normal((settings.pairs, learner.size), np.float32)
+            worlds = [
+                [episodes.draw(training_seed(random)) for _ in range(WORLDS_PER_PAIR)]
+                for _ in noises
+            ]
+            advantages = parallel(
+                delayed(_advantage)(learner, checkpoint.weights, noise, own_worlds)
+                for noise, own_worlds in zip(noises, worlds, strict=True)
+            )
+            _climb(checkpoint, learner, np.array(advantages), noises, generation)
+            if generation % SAVE_EVERY == 0 or generation == generations:
+                save(generation)
+                report(checkpoint)
+    return checkpoint
+
+
+def _advantage(learner: Learner, weights: Array, noise: Array, worlds: list[Episode]) -> float:
+    """How much better the weights do with the noise added than with it taken away."""
+    more, less = weights + learner.noise * noise, weights - learner.noise * noise
+    return sum(learner.score(more, world) - learner.score(less, world) for world in worlds)
+
+
+def _climb(
+    checkpoint: Checkpoint, learner: Learner, advantages: Array, noises: Array, generation: int
+) -> None:
+    """One step of Adam. Advantages are scaled to unit size, so that a scenario's units drop out."""
+    scale = np.sqrt(np.mean(advantages**2)) or 1.0
+    gradient = (advantages[:, None] / scale * noises).mean(axis=0)
+    mean, square = checkpoint.moments
+    mean += 0.1 * (gradient - mean)
+    square += 0.01 * (gradient**2 - square)
+    direction = mean / (1 - 0.9**generation) / (np.sqrt(square / (1 - 0.99**generation)) + 1e-8)
+    rate = 0.5 * learner.noise / (1 + generation / HALF_RATE_AFTER)
+    checkpoint.weights += rate * direction
+
+
+def _resume(folder: Path, settings: Settings) -> Checkpoint:
+    checkpoint = load_checkpoint(folder, settings.learner)
+    for name, stored in asdict(checkpoint.settings).items():
+        if stored != getattr(settings, name):
+            raise InputError(
+                f"{folder}: holds a run with {name} {stored!r}, not {getattr(settings, name)!r}; "
+                "choose another folder"
+            )
+    return checkpoint
+
+
+def _locked(folder: Path) -> AcquireReturnProxy:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        return FileLock(folder / ".lock").acquire(timeout=0)
+    except Timeout:
+        raise InputError(f"{folder}: another training run is using this folder") from None
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be written: {error.strerror}") from None

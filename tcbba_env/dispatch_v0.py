@@ -1,0 +1,18 @@
+"""Task allocation for standard RL: a free agent picks its next task."""
+
+from typing import Any
+
+from pettingzoo import AECEnv
+
+from tcbba_env.environments.base import taking_turns
+from tcbba_env.environments.dispatch import DispatchEnv
+from tcbba_env.environments.dispatch_spaces import AGENT_FEATURES, TASK_FEATURES
+
+__all__ = ["AGENT_FEATURES", "TASK_FEATURES", "env", "parallel_env"]
+
+parallel_env = DispatchEnv
+
+
+def env(*args: Any, **kwargs: Any) -> AECEnv:
+    """`parallel_env`, with the same arguments, behind the turn-based interface."""
+    return taking_turns(parallel_env(*args, **kwargs))

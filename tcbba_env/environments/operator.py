@@ -1,0 +1,63 @@
+"""`tcbba_env/Dispatch-v0`: one operator makes every agent's picks."""
+
+from typing import Any
+
+import gymnasium
+
+from tcbba_env.compiled import Array
+from tcbba_env.environments.base import RENDER_MODES, Info, Observation
+from tcbba_env.environments.dispatch import DispatchEnv
+from tcbba_env.environments.dispatch_spaces import DEFAULT_CHOICES
+from tcbba_env.scenario.loading import ScenarioLike
+from tcbba_env.scenario.world import NONE
+from tcbba_env.simulator.wiring import Hears
+
+
+class OperatorEnv(gymnasium.Env[Observation, Any]):
+    """`dispatch_v0` seen through whichever agent has its turn. The reward is the whole fleet's."""
+
+    metadata = {"render_modes": RENDER_MODES, "render_fps": 30}  # noqa: RUF012
+
+    def __init__(
+        self,
+        scenario: ScenarioLike = "deadlines",
+        *,
+        hears: Hears = "merged",
+        choices: int = DEFAULT_CHOICES,
+        render_mode: str | None = None,
+    ) -> None:
+        self._fleet = DispatchEnv(scenario, hears=hears, choices=choices, render_mode=render_mode)
+        self.render_mode = render_mode
+        self.observation_space = self._fleet.observation_space("agent_0")
+        self.action_space = self._fleet.action_space("agent_0")
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Observation, Info]:
+        super().reset(seed=seed)
+        return self._look(*self._fleet.reset(seed))
+
+    def step(self, action: Any) -> tuple[Observation, float, bool, bool, Info]:
+        actions = dict.fromkeys(self._fleet.agents, action)
+        observations, rewards, terminations, _, infos = self._fleet.step(actions)
+        observation, info = self._look(observations, infos)
+        return observation, sum(rewards.values()), terminations["agent_0"], False, info
+
+    def action_masks(self) -> Array:
+        """The legal actions, where sb3-contrib looks for them."""
+        return self._mask.copy()
+
+    def render(self) -> Any:
+        return self._fleet.render()
+
+    def close(self) -> None:
+        self._fleet.close()
+
+    def _look(
+        self, observations: dict[str, Observation], infos: dict[str, Info]
+    ) -> tuple[Observation, Info]:
+        turns = [info.pop("turn") for info in infos.values()]
+        turn = turns.index(1) if any(turns) else NONE
+        agent = self._fleet.possible_agents[turn]
+        self._mask: Array = observations[agent]["action_mask"].astype(bool)
+        return observations[agent], infos[agent] | {"agent": float(turn)}
