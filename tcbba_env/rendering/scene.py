@@ -24,9 +24,11 @@ class Scene:
         self.agent_teams: list[int] = world.agents["team"].astype(int).tolist()
         self.colours = [team_colour(team) for team in self.agent_teams]
         kind_of = {name: kind for kind, name in enumerate(self.types)}
-        self.agent_kinds = [tuple(kind_of[name] for name in agent.types) for agent in self.fleet]
-        # Where no type has a name, tasks get the plainest shape.
-        self.task_kinds: list[int] = (world.tasks["type"].astype(int) * bool(kind_of)).tolist()
+        untyped = NONE if kind_of else 0  # Where no type has a name, all get the plainest shape.
+        self.agent_kinds = [
+            tuple(kind_of[name] for name in agent.types) or (untyped,) for agent in self.fleet
+        ]
+        self.task_kinds = [kind_of[task.type] if task.type else untyped for task in scenario.tasks]
         self.task_colours = [team_colour(int(team)) for team in world.tasks["team"]]
         self.has_window = (self.tasks["earliest"] > 0) | (self.tasks["latest"] < self.horizon)
         self.ends = places(world.agents, "end_")

@@ -92,7 +92,7 @@ class Controls:
             case pygame.K_HOME:
                 self.seconds = 0.0
             case pygame.K_f:
-                self.seconds = self.playback.take_off
+                self.seconds = self.playback.stepped(self.playback.take_off, 1)
             case pygame.K_END:
                 self.seconds = self.playback.length
             case pygame.K_h | pygame.K_F1 | pygame.K_QUESTION | pygame.K_SLASH:

@@ -10,7 +10,8 @@ from tcbba_env.rendering.colours import INK, MUTED, PAGE, POOL, RULE, pale
 from tcbba_env.rendering.scene import Scene
 from tcbba_env.rendering.text import lettering, write
 from tcbba_env.viewer.history import History
-from tcbba_env.viewer.pane import GAP, Pane
+from tcbba_env.viewer.layout import GAP
+from tcbba_env.viewer.pane import Pane
 from tcbba_env.viewer.panels.inspector import Selection
 from tcbba_env.viewer.playback import Playback
 from tcbba_env.viewer.recording import Recording

@@ -15,28 +15,24 @@ from tcbba_env.rendering.world_map import WorldMap
 from tcbba_env.scenario.world import NONE
 from tcbba_env.viewer import story
 from tcbba_env.viewer.history import History
+from tcbba_env.viewer.layout import arrange, split_panels
 from tcbba_env.viewer.panels import charts, legend
 from tcbba_env.viewer.panels.inspector import Selection, draw_inspector
 from tcbba_env.viewer.panels.network import NetworkPanel
 from tcbba_env.viewer.panels.rows import RowsPanel
 from tcbba_env.viewer.playback import Moment
 
-GAP = 10
 _HEADING = 68
-_LEGEND = 2 * legend.LINE_HEIGHT + 8
 _CLICK_RADIUS = 14
 
 
 class Pane:
     def __init__(self, scene: Scene, history: History, rivals: Sequence[History], area: Rect):
         self.scene, self.history, self.rivals, self.area = scene, history, rivals, area
-        free = area.height - _HEADING - _LEGEND
-        natural = area.width * scene.extent[1] / scene.extent[0] + 20
-        height = round(min(max(natural, free * 0.4), free * 0.65))
-        self.map = WorldMap(scene, Rect(area.left, area.top + _HEADING, area.width, height))
-        self._legend = Rect(area.left + 4, self.map.area.bottom + 4, area.width - 4, _LEGEND - 8)
-        below = Rect(area.left, self.map.area.bottom + _LEGEND, area.width, free - height)
-        network, rows, self._chart = _split(below)
+        body = Rect(area.left, area.top + _HEADING, area.width, area.height - _HEADING)
+        world, self._legend, panels = arrange(body, scene.extent[0] / scene.extent[1])
+        network, rows, self._chart = split_panels(panels)
+        self.map = WorldMap(scene, world)
         self.network = NetworkPanel(scene, history, network)
         self.rows = RowsPanel(scene, history, rows)
 
@@ -86,21 +82,6 @@ class Pane:
         caption = story.caption(stage)
         size = 14 if lettering(caption, INK, 14).get_width() < area.width else 12
         write(surface, caption, (x, y + 43), INK, size, width=area.width)
-
-
-def _split(area: Rect) -> tuple[Rect, Rect, Rect]:
-    """Room for the network, the rows and the chart: in a line, or in two columns if it is tall."""
-    if area.width > 2.8 * area.height:
-        side = round(area.width * 0.27)
-        network = Rect(area.topleft, (side, area.height))
-        chart = network.move_to(right=area.right)
-        width = area.width - 2 * (side + GAP)
-    else:
-        side = round(area.width * 0.42)
-        network = Rect(area.topleft, (side, round(area.height * 0.6)))
-        chart = Rect(area.left, network.bottom + GAP, side, area.height - network.height - GAP)
-        width = area.width - side - GAP
-    return network, Rect(network.right + GAP, area.top, width, area.height), chart
 
 
 def _nearest(points: Array, point: tuple[int, int], reach: float) -> int:

@@ -28,6 +28,8 @@ class Recording:
     def __init__(
         self, scenario: Scenario, allocator: str, seed: int, stages: list[str] | None = None
     ) -> None:
+        if scenario.horizon / scenario.step_seconds >= MOST_STEPS:
+            raise InputError(f"a recording is limited to {MOST_STEPS:,} steps; raise step_seconds")
         self.scenario, self.allocator, self.seed = scenario, allocator, seed
         self.ledger = Ledger(scenario, stages or [])
         self.times = array("d")

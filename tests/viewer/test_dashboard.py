@@ -169,4 +169,4 @@ def test_the_inspector_shows_rival_bids_and_then_agreement(record):
     assert facts(scene, agreed, task)[2:] == [
         ("agents' bids", ["a0 wins with 90.48: believed by a0", "a1"])
     ]
-    assert ("bundle, bids", ["t0 90.48"]) in facts(scene, agreed, Selection("agent", 0))
+    assert ("bundle, bids", ["t0: 90.48"]) in facts(scene, agreed, Selection("agent", 0))

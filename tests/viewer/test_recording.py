@@ -87,6 +87,11 @@ def test_a_recording_is_compact_and_its_steps_are_not_kept_in_memory(record, tmp
     assert (tmp_path / "run").stat().st_size < in_full / 200
 
 
+def test_a_mission_too_long_to_record_is_refused_before_it_is_flown(harbour):
+    with pytest.raises(InputError, match="limited to 1,000,000 steps; raise step_seconds"):
+        Recording(harbour.replace(horizon=2e6), "nearest", 0)
+
+
 @pytest.mark.parametrize(
     ("damage", "cause"),
     [

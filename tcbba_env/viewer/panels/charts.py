@@ -20,7 +20,7 @@ _RIVAL = pale(MUTED, 0.55)
 
 
 def draw_convergence(surface: Surface, area: Rect, history: History, moment: Moment) -> None:
-    lines = [(history.held, INK, "one holder", 2), (history.contested, ALARM, "contested", 1)]
+    lines = [(history.held, INK, "held", 2), (history.contested, ALARM, "contested", 1)]
     if history.pooled.any():
         lines.append((history.pooled, _POOL_LINE, "pool", 3))
     keys = [(swatch(colour, 10, width), label) for _, colour, label, width in lines]

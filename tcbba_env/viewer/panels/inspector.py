@@ -71,7 +71,7 @@ def _agent_facts(scene: Scene, snapshot: Snapshot, index: int) -> list[Fact]:
     serves = f"serves {' '.join(agent.types) or 'every type'}"
     found = [Fact("is", [f"in team {agent.team}", serves, f"{agent.speed:.3g} m/s", doing])]
     if snapshot.insights and (insight := snapshot.insights[index]):
-        bids = [f"{tasks[task].id} {_bid(insight.bids[task])}" for task in insight.bundle]
+        bids = [f"{tasks[task].id}: {_bid(insight.bids[task])}" for task in insight.bundle]
         found += [Fact("stage", [insight.stage]), Fact("bundle, bids", bids or ["empty"])]
     return [
         *found,

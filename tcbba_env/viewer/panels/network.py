@@ -33,7 +33,7 @@ class NetworkPanel:
         teams, shortest = len(sizes), min(room.size)
         gap = math.sin(math.pi / max(teams, 2))
         self.team_radius = shortest / 2 if teams == 1 else shortest * min(gap / (1 + gap) / 2, 0.24)
-        ring = _ring(teams, 0.5 if teams == 2 else 0) if teams > 1 else np.zeros((1, 2))
+        ring = _ring(teams, 0.5 if teams == 2 else 0)
         ring -= (ring.min(axis=0) + ring.max(axis=0)) / 2
         ring /= np.maximum(ring.max(axis=0), 0.1)
         self.hubs = room.center + ring * (np.array(room.size) / 2 - self.team_radius)
@@ -52,7 +52,8 @@ class NetworkPanel:
         if history.teams_ever_linked.any():
             keys.append((marks.task_mark(1, 4.5, INK, POOL), "between teams"))
         draw_card(surface, self.area, "Network", keys)
-        _draw_links(surface, self.hubs, snapshot.team_links, history.teams_ever_linked, RULE, 4)
+        width = 4 if history.teams_ever_linked.sum() <= 60 else 1
+        _draw_links(surface, self.hubs, snapshot.team_links, history.teams_ever_linked, RULE, width)
         for team, hub in enumerate(self.hubs.tolist()):
             pygame.draw.aacircle(surface, pale(team_colour(team), 0.13), hub, self.team_radius)
         _draw_links(surface, self.agents, snapshot.links, history.ever_linked, pale(MUTED, 0.4), 1)
@@ -119,6 +120,8 @@ def _sample(pairs: Array) -> list[list[int]]:
 
 
 def _ring(count: int, turn: float) -> Array:
-    """Points on the unit circle, clockwise from `turn` places before the top."""
+    """Points on the unit circle, clockwise from `turn` places before the top. One is central."""
+    if count == 1:
+        return np.zeros((1, 2))
     angles = (np.arange(count) - turn) * math.tau / count
     return np.column_stack((np.sin(angles), -np.cos(angles)))
