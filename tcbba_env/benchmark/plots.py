@@ -144,7 +144,7 @@ def _per_cent_scale(axes: Axes, side: str) -> None:
         axis.set_major_locator(FixedLocator([-100, -30, -10, -3, -1, 0, 1, 3, 10, 30, 100, 1000]))
         axis.set_major_formatter("{x:g}")
         axis.set_minor_locator(NullLocator())
-    axes.margins(**{side: 0.08})
+    axes.set(**{f"{side}margin": 0.08})
 
 
 def _cost_scale(axes: Axes, costs: list[float], unit: str) -> None:
