@@ -26,8 +26,8 @@ def replacing(path: Path) -> Iterator[Path]:
     """A draft to write to. It takes the place of `path` only once it is whole."""
     draft = path.parent / f".{uuid.uuid4().hex[:8]}.part{path.suffix}"
     try:
-        if path.is_dir():
-            raise InputError(f"{path}: cannot be written: it is a folder")
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path}: cannot be written: it is a folder or a device, not a file")
         path.parent.mkdir(parents=True, exist_ok=True)
         draft.touch()
     except OSError as error:
