@@ -4,8 +4,8 @@ import os
 import sys
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from contextlib import ExitStack
-from dataclasses import dataclass
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass, field
 from importlib.machinery import PathFinder
 from pathlib import Path
 from types import ModuleType
@@ -15,7 +15,7 @@ import cloudpickle  # type: ignore[import-untyped]
 
 from tcbba_env.allocators.kinds import Allocator
 from tcbba_env.allocators.registry import _split, installed, load_allocator
-from tcbba_env.benchmark.fingerprints import file_digest, fingerprint, own_modules
+from tcbba_env.benchmark.fingerprints import fingerprint, own_modules, path_digest
 from tcbba_env.benchmark.jobs import draw_world
 from tcbba_env.errors import InputError, brief
 from tcbba_env.scenario.families import Family
@@ -39,6 +39,7 @@ class Entry:
     fixed: bool = False  # A scenario that is the same world on every seed.
     hears: str = ""
     source: str = ""  # What the label of an allocator stands for.
+    files: dict[str, str] = field(default_factory=dict)  # The paths among its options, digested.
 
 
 def scenario_entries(
@@ -82,19 +83,16 @@ def _allocator_entry(label: str, source: str | Allocator, remote: bool) -> Entry
         return Entry(fingerprint(allocator), packed, hears=hears, source=_describe(allocator))
 
     target, options = _split(source)
-    files = [file_digest(value) for value in options.values() if os.path.isfile(value)]
+    files = {path: path_digest(Path(path)) for path in options.values() if os.path.exists(path)}
     named = target.rpartition(":")[0]
     modules = own_modules(allocator, sys.modules.get(Path(named.removesuffix(".py")).name))
     package = installed()[target].dist if target in installed() else None
-    digest = fingerprint(source, files, modules, package and package.version)
+    packed = cloudpickle.dumps(source)
     if files or target not in installed():
-        try:
-            return Entry(
-                digest, _pack(allocator, modules, remote, label), hears=hears, source=source
-            )
-        except InputError:
-            pass  # Each worker then builds its own, and must see the files.
-    return Entry(digest, cloudpickle.dumps(source), hears=hears, source=source)
+        with suppress(InputError):  # Each worker then builds its own, and must see the files.
+            packed = _pack(allocator, modules, remote, label)
+    digest = fingerprint(source, modules, package and package.version)
+    return Entry(digest, packed, hears=hears, source=source, files=files)
 
 
 def _describe(allocator: Allocator) -> str:

@@ -58,6 +58,9 @@ class Experiment(BaseModel):
     options: Options
     scenarios: dict[str, str]  # Label to fingerprint.
     allocators: dict[str, str]
+    # By allocator, the paths that its options named when it first ran. Any that came to exist
+    # later are its output.
+    files: dict[str, dict[str, str]]
     seeds: list[tuple[int, int]]  # Each from its first to before its end.
     history: list[Invocation]
 
@@ -76,7 +79,11 @@ class Experiment(BaseModel):
                 found.append(f"the scenario {label!r} has changed")
         for label, digest in self.allocators.items():
             if new.allocators.get(label, digest) != digest:
-                found.append(f"the code, settings or files of the allocator {label!r} have changed")
+                found.append(f"the code or settings of the allocator {label!r} have changed")
+        for label in new.files:
+            for path, digest in self.files.get(label, {}).items():
+                if new.files[label].get(path) != digest:
+                    found.append(f"{path}, which the allocator {label!r} uses, has changed")
         return found
 
     def extended(self, new: "Experiment") -> "Experiment":
@@ -91,6 +98,7 @@ class Experiment(BaseModel):
         return new.model_copy(
             update={
                 "allocators": new.allocators if complete else self.allocators | new.allocators,
+                "files": new.files | self.files,
                 "seeds": seeds,
                 "history": self.history + new.history,
             }

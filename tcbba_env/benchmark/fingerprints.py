@@ -2,6 +2,7 @@
 
 import hashlib
 import inspect
+import os
 import sys
 import sysconfig
 from collections.abc import Iterator, Mapping
@@ -24,9 +25,14 @@ def fingerprint(*things: object) -> str:
     return digest.hexdigest()[:16]
 
 
-def file_digest(path: str | Path) -> str:
-    with open(path, "rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()[:16]
+def path_digest(path: Path) -> str:
+    """Of a file's content, or of the files that lie directly in a folder."""
+    digests = []
+    for each in sorted(path.glob("[!.]*")) if path.is_dir() else [path]:
+        if each.is_file() and os.access(each, os.R_OK):
+            with each.open("rb") as file:
+                digests.append(hashlib.file_digest(file, "sha256").hexdigest())
+    return fingerprint(digests)
 
 
 def own_modules(*starts: object) -> list[ModuleType]:
@@ -76,7 +82,10 @@ def _members(thing: Any) -> list[Any]:
     if isinstance(thing, Mapping):
         return [len(thing), *thing.keys(), *thing.values()]
     if isinstance(thing, ModuleType):
-        return [thing.__name__, *(file_digest(str(own.__file__)) for own in own_modules(thing))]
+        return [
+            thing.__name__,
+            *(path_digest(Path(str(own.__file__))) for own in own_modules(thing)),
+        ]
     if isinstance(thing, type | FunctionType):
         return [thing.__qualname__, *_definition(thing)]
     if isinstance(thing, CodeType):

@@ -76,6 +76,7 @@ class Sweep:
             options=self._options,
             scenarios={label: entry.fingerprint for label, entry in self._scenarios.items()},
             allocators={label: entry.fingerprint for label, entry in self._allocators.items()},
+            files={label: entry.files for label, entry in self._allocators.items()},
             seeds=spans(self._seeds),
             history=[
                 Invocation.current({label: it.source for label, it in self._allocators.items()})

@@ -54,6 +54,9 @@ def test_a_different_experiment_is_refused_and_the_folder_left_alone(trouble, mo
     Path("helper.py").write_text("def assist(): ...")
     Path("mine.py").write_text("from helper import assist\nfrom trouble import Fine\nIT = Fine()")
     allocators = {"file": "trouble:Fine:checkpoint=weights", "own": "mine:IT", "it": trouble.Fine()}
+    Path("training").mkdir()
+    Path("training/last").write_text("1")
+    allocators |= {"folder": "trouble:Faulty:fault=training", "log": "trouble:Faulty:fault=log"}
     same = {
         "scenarios": "world.json",
         "allocators": allocators,
@@ -76,7 +79,8 @@ def test_a_different_experiment_is_refused_and_the_folder_left_alone(trouble, mo
     refused("allocator 'own' have changed", allocators={"own": "nearest"})
     for name, old, new, reason in (
         ("world.json", '"value": 8.0', '"value": 9.0', "scenario 'world' has changed"),
-        ("weights", "1", "2", "allocator 'file' have changed"),
+        ("weights", "1", "2", "weights, which the allocator 'file' uses, has changed"),
+        ("training/last", "1", "2", "training, which the allocator 'folder' uses"),
         ("helper.py", "...", "return 1", "allocator 'own' have changed"),
         ("trouble.py", "range(self.tasks)", "[]", "'file'.*'own'.*'it'"),
     ):
@@ -88,6 +92,7 @@ def test_a_different_experiment_is_refused_and_the_folder_left_alone(trouble, mo
         patch.setattr("tcbba_env.benchmark.sweep.__version__", "99.0")
         refused("tcbba-env was .* and is now 99.0")
     Path("world.json").write_text(json.dumps(json.loads(Path("world.json").read_text())))
+    Path("log").write_text("It was not there at first, so it is output.")
     compare(**same)  # Another layout is the same scenario.
     assert content("out")["runs.csv"] == before["runs.csv"]
 
