@@ -2,6 +2,7 @@
 
 import math
 
+from tcbba_baselines.auction.bids import RESERVED
 from tcbba_baselines.auction.bundle import lay_path, start_over, write_route
 from tcbba_baselines.auction.cbba import take_note
 from tcbba_baselines.auction.consensus import forget
@@ -37,7 +38,11 @@ def start_pass(agent: Agent, view: View, route: Array) -> None:
     for task, note in enumerate(agent.notes):
         note.own = members.beliefs.winners[task] != NONE
         note.pool = marks[task] = is_left_over(leftovers, task)
-        forget(teams.beliefs, task)
+        holder = teams.beliefs.winners[task]
+        if note.pool or holder == NONE or holder == teams.seat.index:
+            forget(teams.beliefs, task)
+        else:  # Won by another team in an earlier pass. In flight it must not look free.
+            teams.beliefs.bids[task] = RESERVED
         if not variant.warm:
             forget(members.beliefs, task)
     set_lots(teams, marks)

@@ -2,7 +2,7 @@
 
 There is no signal of agreement now, so an agent sends its beliefs in every step, and both levels of
 TCBBA run at once. It bids again only for a reason: a task has appeared or become cheaper, it has
-been outbid, or its route can no longer be flown.
+been outbid or found a task taken, or its route can no longer be flown.
 """
 
 from tcbba_baselines.auction.bids import DONE, NOT_FOR_SALE, RESERVED, UNDER_WAY, to_bid
@@ -72,6 +72,30 @@ def _take_off(agent: Agent, view: View) -> None:
         if note.known:
             _leave_to_owner(agent, view, task)
         note.price = _price(agent, view, task)
+    _note_unconsidered_tasks(agent)
+    _allow_for_distant_teams(agent)
+
+
+@inline
+def _note_unconsidered_tasks(agent: Agent) -> None:
+    """A free task that was not on offer in the last auction is news, like a cheaper one."""
+    bidder, marks = agent.bidder, agent.marks
+    marks.fill(0)
+    for task in bidder.tasks[: bidder.state.candidates]:
+        marks[task] = 1
+    for task, note in enumerate(agent.notes):
+        if not marks[task] and agent.ledger.beliefs.winners[task] == NONE:
+            note.price = NOT_FOR_SALE
+
+
+@inline
+def _allow_for_distant_teams(agent: Agent) -> None:
+    """A team that has not been heard yet is silent only once its news could have been relayed."""
+    teams = agent.sharing.ledger
+    relays = max(teams.seat.parties - 2, 0)
+    for team in range(teams.seat.parties):
+        if teams.beliefs.stamps[team] == 0:
+            teams.silence[team] = -relays * (agent.mind.delay + 1)
 
 
 @helper
@@ -99,7 +123,7 @@ def _has_reason_to_bid(agent: Agent, view: View, route: Array) -> bool:
     for task in route:
         if task == NONE:
             break
-        if not _has_been_to(view, task) and not _holds(agent, task):
+        if view.visited[task] != SERVED and not _holds(agent, task):
             return True
     for task, note in enumerate(agent.notes):
         is_mine = agent.ledger.beliefs.winners[task] == agent.ledger.seat.index
