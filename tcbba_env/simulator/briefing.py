@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from tcbba_env.compiled import Array
 from tcbba_env.scenario.world import Rules
 from tcbba_env.simulator.state import Simulation
 
@@ -34,7 +35,7 @@ class Briefing:
 
 
 def brief_agents(simulation: Simulation) -> list[Briefing]:
-    """A briefing for each agent of a mission that has not begun."""
+    """A briefing for each agent. It is the same at every moment of the mission."""
     world, radio = simulation.world, simulation.radio
     teams = tuple(world.agents["team"].astype(int).tolist())
     failures = bool(np.isfinite(world.fails_at).any())
@@ -49,12 +50,21 @@ def brief_agents(simulation: Simulation) -> list[Briefing]:
         "dynamic": bool(failures or pop_ups or radio.moving or radio.round_seconds > 0),
         "failures": failures,
     }
-    neighbours = [tuple(np.flatnonzero(row).tolist()) for row in simulation.links.teams]
+    neighbours = [tuple(np.flatnonzero(row).tolist()) for row in _first_team_links(simulation)]
     seeds = policy_seeds(simulation)
     return [
         Briefing(agent=index, neighbours=neighbours[team], seed=seeds[index], **common)
         for index, team in enumerate(teams)
     ]
+
+
+def _first_team_links(simulation: Simulation) -> Array:
+    """As they are before anybody moves or fails."""
+    agents, radio, wired = simulation.world.agents, simulation.radio, simulation.links.teams_wired
+    speakers = agents[np.searchsorted(agents["team"], np.arange(len(wired)))]
+    across, down = (np.subtract.outer(speakers[axis], speakers[axis]) for axis in "xy")
+    links: Array = wired & radio.team_channel & (across**2 + down**2 <= radio.team_range**2)
+    return links
 
 
 def policy_seeds(simulation: Simulation) -> list[int]:
