@@ -67,10 +67,16 @@ class MissionEnv(SimulatedEnv):
 
     def step(self, actions: Mapping[str, Any]) -> Step:
         self._check_running()
+        if not isinstance(actions, Mapping):
+            raise AllocatorError(f"the actions must be a dict by agent, got {brief(actions)}")
         for agent in actions.keys() - self.action_spaces.keys():
             raise AllocatorError(f"there is an action for {brief(agent)}, which is no agent")
-        for index, agent in enumerate(self.possible_agents):
-            mission_spaces.store_action(self._actions, index, actions.get(agent, {}))
+        try:
+            for index, agent in enumerate(self.possible_agents):
+                mission_spaces.store_action(self._actions, index, actions.get(agent, {}))
+        except AllocatorError:  # Routes carry over, and those of a refused step must not.
+            self._actions.route[:] = self._simulation.fleet.routes
+            raise
         step(self._simulation, self._actions)
         return self._finish_step(self._observe())
 

@@ -134,7 +134,7 @@ def _store_message(rows: Array, index: int, action: Mapping[str, Any], key: str)
         raise ValueError(
             f"{key} of {len(message)} bytes cannot send {size}; there is room for {rows.shape[1]}"
         )
-    if message.dtype != np.uint8 and (message[:size] != message[:size] % 256).any():
+    if message.dtype != np.uint8 and ((message[:size] < 0) | (message[:size] > 255)).any():
         raise ValueError(f"{key} must hold bytes, from 0 to 255")
     rows[index, :size] = message[:size]
     return size
@@ -143,17 +143,24 @@ def _store_message(rows: Array, index: int, action: Mapping[str, Any], key: str)
 def _whole_number(given: Any, key: str) -> int:
     if isinstance(given, int | np.integer):
         return int(given)
-    values = _whole_numbers(np.ravel(given), key)
+    values = _whole_numbers(_as_array(given).ravel(), key)
     if len(values) != 1:
         raise ValueError(f"{key} must be one whole number, got {brief(given)}")
     return int(values[0])
 
 
 def _whole_numbers(given: Any, key: str) -> Array:
-    values = np.asarray(given)
+    values = _as_array(given)
     if values.ndim == 1 and values.dtype.kind in "iub":
         return values
     is_real = values.ndim == 1 and values.dtype.kind == "f"
     if is_real and (np.abs(values) <= 2**62).all() and (values % 1 == 0).all():
         return values.astype(np.int64)
     raise ValueError(f"{key} must hold whole numbers, got {brief(given)}")
+
+
+def _as_array(given: Any) -> Array:
+    try:
+        return np.asarray(given)
+    except ValueError:  # Lists of uneven depth.
+        return np.asarray(given, object)
