@@ -26,7 +26,8 @@ class AuctionPolicy:
         self._tasks, self._agents, self._bid = briefing.task_slots, agents, bid
         self._agent = member(agents, 0)
         route = np.full(self._tasks + 1, NONE)
-        self._action = Actions(route, *np.zeros((2, briefing.message_room), np.uint8), Header.new())
+        message, team_message = np.zeros((2, briefing.message_room), np.uint8)
+        self._action = Actions(route, message, team_message, Header.new())
         self._active = True
         self._last: dict[str, Any] = {}
 
