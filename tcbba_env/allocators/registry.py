@@ -29,7 +29,7 @@ def load_allocator(name: str | Allocator) -> Allocator:
     """The allocator for `name` or `module:object`, either with `:option=value,option=value`."""
     if not isinstance(name, str):
         return _checked(name, brief(name))
-    target, options = _split(name)
+    target, options = split_name(name)
     found = installed()[target].load() if target in installed() else _imported(target)
     if isinstance(found, Allocator) or not callable(found):
         if options:
@@ -37,7 +37,6 @@ def load_allocator(name: str | Allocator) -> Allocator:
         return _checked(found, repr(name))
     try:
         arguments = _converted(found, options)
-        inspect.signature(found).bind(**arguments)
         return _checked(found(**arguments), repr(name))
     except (TypeError, ValueError) as error:
         raise InputError(f"allocator {name!r}: {error}") from error
@@ -47,7 +46,7 @@ def options_of(factory: Callable[..., Any]) -> dict[str, inspect.Parameter]:
     return dict(inspect.signature(factory, eval_str=True).parameters)
 
 
-def _split(name: str) -> tuple[str, dict[str, str]]:
+def split_name(name: str) -> tuple[str, dict[str, str]]:
     if "=" not in name:
         return name, {}
     target = name.split("=")[0].rpartition(":")[0]

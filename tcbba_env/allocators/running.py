@@ -90,19 +90,19 @@ def _play(allocator: Allocator, trial: engines.Trial, engine: Engine | None) -> 
 
 def _report(simulation: Simulation, trial: engines.Trial, hears: Hears) -> Result:
     fleet, tasks = trial.scenario.fleet, trial.scenario.tasks
-    services = simulation.fleet.services.tolist()
+    services = simulation.fleet.services
+    served = np.flatnonzero(services["agent"] != NONE)
+    served = served[np.argsort(services["order"][served])]
+    ids = [tasks[task].id for task in served.tolist()]
     routes: dict[str, list[str]] = {agent.id: [] for agent in trial.scenario.agents}
-    starts = {}
-    for task in np.argsort(simulation.fleet.services["order"]).tolist():
-        agent, start, _ = services[task]
-        if agent != NONE:
-            routes[fleet[agent].id].append(tasks[task].id)
-            starts[tasks[task].id] = start
+    by_index = [routes[agent.id] for agent in fleet]
+    for task, agent in zip(ids, services["agent"][served].tolist(), strict=True):
+        by_index[agent].append(task)
     return Result(
         **dict(zip(Tally.columns, simulation.tally.item(), strict=True)),
         distance=float(simulation.fleet.legs["flown"].sum()),
         seconds=trial.seconds,
         hears=hears,
         routes=routes,
-        starts=starts,
+        starts=dict(zip(ids, services["start"][served].tolist(), strict=True)),
     )

@@ -11,10 +11,10 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeAlias, TypeVar
 
-import cloudpickle  # type: ignore[import-untyped]
+import cloudpickle
 
 from tcbba_env.allocators.kinds import Allocator
-from tcbba_env.allocators.registry import _split, installed, load_allocator
+from tcbba_env.allocators.registry import installed, load_allocator, split_name
 from tcbba_env.benchmark.fingerprints import fingerprint, own_modules, path_digest
 from tcbba_env.benchmark.jobs import draw_world
 from tcbba_env.errors import InputError, brief
@@ -82,7 +82,7 @@ def _allocator_entry(label: str, source: str | Allocator, remote: bool) -> Entry
         packed = _pack(allocator, own_modules(allocator, *vars(allocator).values()), remote, label)
         return Entry(fingerprint(allocator), packed, hears=hears, source=_describe(allocator))
 
-    target, options = _split(source)
+    target, options = split_name(source)
     files = {path: path_digest(Path(path)) for path in options.values() if os.path.exists(path)}
     named = target.rpartition(":")[0]
     modules = own_modules(allocator, sys.modules.get(Path(named.removesuffix(".py")).name))

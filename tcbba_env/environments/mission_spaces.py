@@ -10,9 +10,11 @@ from tcbba_env.compiled import Array
 from tcbba_env.environments.base import Observation, numbers
 from tcbba_env.errors import AllocatorError, brief, suggestion
 from tcbba_env.scenario.world import NONE, AgentRow, TaskRow
+from tcbba_env.simulator.mail import slot
 from tcbba_env.simulator.state import FLEET, LAUNCH, REFUSED, Actions, Header, Simulation
 
 ACTION_KEYS = frozenset(("route", "message", "team_message", *Header.columns))
+_INTEGER = (int, np.integer)
 
 
 def observation_space(agents: int, tasks: int, teams: int, room: int, everything: bool) -> Dict:
@@ -53,12 +55,9 @@ def observe(simulation: Simulation, everything: bool) -> list[Observation]:
     """Every agent's observation. No array is shared, so callers may keep or change them."""
     fleet, released, mail = simulation.fleet, simulation.released, simulation.mail
     clock, count = simulation.clock, len(fleet.agents)
-    time, step, phase = (
-        np.array([clock["now"]]),
-        np.array([clock["step"]]),
-        np.int64(clock["flying"]),
-    )
-    content, sizes = mail.content[step[0] % len(mail.sizes)], mail.sizes[step[0] % len(mail.sizes)]
+    time, step = np.array([clock["now"]]), np.array([clock["step"]])
+    phase, place = np.int64(clock["flying"]), slot(simulation)
+    content, sizes = mail.content[place], mail.sizes[place]
     agents = fleet.present.view(float).reshape(count, -1)
     tasks = _padded(released.tasks).view(float).reshape(-1, len(TaskRow.columns))
     mask, can_serve, visited = map(_padded, (released.mask, released.can_serve, fleet.visited))
@@ -124,7 +123,7 @@ def store_action(actions: Actions, index: int, action: Any) -> None:
 def _store_message(rows: Array, index: int, action: Mapping[str, Any], key: str) -> int:
     message = action.get(key)
     size = action.get(f"{key}_bytes")
-    if message is None and size is None:
+    if (message is None and size is None) or (isinstance(size, _INTEGER) and size == 0):
         return 0
     if isinstance(message, bytes | bytearray):
         message = np.frombuffer(message, np.uint8)
@@ -141,7 +140,9 @@ def _store_message(rows: Array, index: int, action: Mapping[str, Any], key: str)
 
 
 def _whole_number(given: Any, key: str) -> int:
-    if isinstance(given, int | np.integer):
+    if isinstance(given, np.ndarray) and given.size == 1:
+        given = given.item()
+    if isinstance(given, _INTEGER):
         return int(given)
     values = _whole_numbers(_as_array(given).ravel(), key)
     if len(values) != 1:

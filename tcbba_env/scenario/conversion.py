@@ -9,9 +9,20 @@ import numpy as np
 from tcbba_env.scenario.model import Scenario
 from tcbba_env.scenario.world import IDLE, NONE, AgentRow, Rules, TaskRow, World
 
+_latest: list[tuple[Scenario, World]] = []
+
 
 def to_world(scenario: Scenario) -> World:
-    """The arrays of a scenario."""
+    """The arrays of a scenario, for reading only. A sweep asks for the same ones many times."""
+    for known, world in _latest:
+        if known is scenario:
+            return world
+    world = _build_world(scenario)
+    _latest[:] = [(scenario, world)]
+    return world
+
+
+def _build_world(scenario: Scenario) -> World:
     fleet, horizon = scenario.fleet, scenario.horizon
     teams: dict[str | None, int] = {name: index for index, name in enumerate(scenario.teams)}
     types: dict[str | None, int] = {name: index for index, name in enumerate(scenario.types)}

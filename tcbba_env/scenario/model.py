@@ -10,6 +10,7 @@ from tcbba_env.errors import brief, suggestion
 from tcbba_env.scenario import limits
 
 SHAPES = ("full", "line", "ring", "star")
+_CONTROL_CHARACTER = re.compile("[\\x00-\\x1f\\x7f-\\x9f]")
 
 LONE_SURROGATE = re.compile("[\ud800-\udfff]")
 
@@ -26,7 +27,7 @@ class RepeatedIdError(ValueError):
 
 
 def _printable(name: str) -> str:
-    if any(letter < " " or "\x7f" <= letter <= "\x9f" for letter in name):
+    if _CONTROL_CHARACTER.search(name):
         raise ValueError(f"must not hold control characters, got {brief(name)}")
     return name
 
@@ -184,7 +185,7 @@ class Scenario(_Model):
     @property
     def fleet(self) -> tuple[Agent, ...]:
         """The agents in the order of their indices: by team, then in file order."""
-        order = {team: index for index, team in enumerate(self.teams)}
+        order = {agent.team: index for index, agent in reversed(list(enumerate(self.agents)))}
         return tuple(sorted(self.agents, key=lambda agent: order[agent.team]))
 
     @model_validator(mode="before")
