@@ -44,7 +44,7 @@ def kernel(function: Function) -> Function:
 
 def helper(function: Function, inlined: bool = False) -> Function:
     """Compile a function into the kernels that call it. From Python it runs as plain Python."""
-    options = _OPTIONS | {"forceinline": inlined, "no_cpython_wrapper": True}
+    options: dict[str, Any] = _OPTIONS | {"forceinline": inlined, "no_cpython_wrapper": True}
     _HELPERS.append(numba.njit(**options)(function))
     infer_global(function, numba.types.Dispatcher(_HELPERS[-1]))
     return function

@@ -1,6 +1,6 @@
 """The centralised sequential greedy. On a connected network, CBBA ends in exactly its plan."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
@@ -28,7 +28,7 @@ from tcbba_env.stacking import member
 class Greedy(Planner):
     """One planner grants the highest warped bid, again and again."""
 
-    bid: BidFunction | None = field(default=None, compare=False)
+    bid: BidFunction | None = None
 
     def plan(self, situation: Situation) -> list[list[int]]:
         routes = greedy_routes(situation.world, self.bid)

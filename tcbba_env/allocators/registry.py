@@ -5,12 +5,13 @@ import inspect
 import os
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from typing import Any
 
-from pydantic import TypeAdapter, ValidationError
+from pydantic import PydanticSchemaGenerationError, TypeAdapter, ValidationError
 
 from tcbba_env.allocators.kinds import Allocator, DispatchAllocator, MissionAllocator, Planner
 from tcbba_env.errors import InputError, brief, suggestion
@@ -42,8 +43,16 @@ def load_allocator(name: str | Allocator) -> Allocator:
         raise InputError(f"allocator {name!r}: {error}") from error
 
 
-def options_of(factory: Callable[..., Any]) -> dict[str, inspect.Parameter]:
-    return dict(inspect.signature(factory, eval_str=True).parameters)
+def options_of(factory: Callable[..., Any]) -> dict[str, TypeAdapter[Any]]:
+    """The arguments that can be given as text, typed by annotation or else by default."""
+    options = {}
+    for name, parameter in inspect.signature(factory, eval_str=True).parameters.items():
+        kind, default = parameter.annotation, parameter.default
+        if kind is inspect.Parameter.empty:
+            kind = type(default) if isinstance(default, int | float) else str
+        with suppress(PydanticSchemaGenerationError):
+            options[name] = TypeAdapter(kind)
+    return options
 
 
 def split_name(name: str) -> tuple[str, dict[str, str]]:
@@ -88,17 +97,13 @@ def _imported(target: str) -> Any:
 
 
 def _converted(factory: Callable[..., Any], options: dict[str, str]) -> dict[str, Any]:
-    """Options in the types that the factory's annotations, or else its defaults, ask for."""
-    parameters = options_of(factory) if options else {}
+    known = options_of(factory) if options else {}
     converted = {}
     for key, text in options.items():
-        if key not in parameters:
-            raise ValueError(f"unknown option {brief(key)}; {suggestion(key, parameters)}")
-        kind, default = parameters[key].annotation, parameters[key].default
-        if kind is inspect.Parameter.empty:
-            kind = type(default) if isinstance(default, int | float) else str
+        if key not in known:
+            raise ValueError(f"unknown option {brief(key)}; {suggestion(key, known)}")
         try:
-            converted[key] = TypeAdapter(kind).validate_python(text)
+            converted[key] = known[key].validate_python(text)
         except ValidationError as error:
             cause = error.errors()[0]["msg"].replace("Input should", "must")
             raise ValueError(f"option {key}: {cause}, got {brief(text)}") from None

@@ -1,5 +1,6 @@
 """What `mission_v0` and `dispatch_v0` share: agents, endings, infos, the state and rendering."""
 
+from numbers import Integral
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import gymnasium
@@ -49,6 +50,8 @@ class SimulatedEnv(ParallelEnv):  # type: ignore[misc]
         if render_mode is not None and render_mode not in RENDER_MODES:
             hint = suggestion(str(render_mode), RENDER_MODES)
             raise InputError(f"render_mode: unknown {brief(render_mode)}; {hint}")
+        if max_cycles is not None and not (isinstance(max_cycles, Integral) and max_cycles > 0):
+            raise InputError(f"max_cycles: must be at least 1, or None, got {brief(max_cycles)}")
         self.hears = hears
         self.max_cycles = max_cycles
         self.render_mode = render_mode
@@ -83,6 +86,9 @@ class SimulatedEnv(ParallelEnv):  # type: ignore[misc]
 
     def briefing(self, agent: str) -> Briefing:
         """The constants of the present episode that an agent's policy may know."""
+        if agent not in self.possible_agents:
+            hint = suggestion(str(agent), self.possible_agents)
+            raise InputError(f"unknown agent {brief(agent)}; {hint}")
         self._briefings = self._briefings or brief_agents(self._simulation)
         return self._briefings[self.possible_agents.index(agent)]
 

@@ -75,7 +75,7 @@ class VectorOperatorEnv(VectorEnv[Observation, Array, Array]):
         choices = np.asarray(actions)
         if choices.shape != (self.num_envs,) or choices.dtype.kind not in "iu":
             raise AllocatorError(f"actions must be {self.num_envs} integers, got {brief(actions)}")
-        for index in np.flatnonzero(self._ended):
+        for index in np.flatnonzero(self._ended).tolist():
             self._next_episode(self._worlds, index)
         observations, rewards = self._advance(self._worlds, choices.astype(np.int64))
         truncated = np.zeros(self.num_envs, bool)

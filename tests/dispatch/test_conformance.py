@@ -117,6 +117,7 @@ def test_resets_without_a_seed_never_draw_an_evaluation_world():
     [
         ({"reward": "teams"}, "did you mean 'team'"),
         ({"choices": 0}, "choices"),
+        ({"max_cycles": -1}, "max_cycles"),
         ({"hears": "merge"}, "did you mean 'merged'"),
     ],
 )

@@ -87,7 +87,7 @@ def test_a_mistake_exits_2_without_a_traceback(tmp_path, arguments, words):
         ("cbba:insertion=pined", "'shift' or 'pinned'"),
         ("cbba:rebuild=true,rebuild=false", "each option once"),
         ("cbba:pinned", "options are written"),
-        ("cbba:bid=3", "option bid"),
+        ("cbba:bid=3", "unknown option 'bid'"),
         ("nearest:speed=3", "unknown option"),
         ("tcbba-warm:keep=2", "from 0 to 1"),
         ("nowhere:thing", "cannot import"),

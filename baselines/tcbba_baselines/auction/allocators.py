@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache
-from typing import ClassVar, Literal
+from typing import Literal
 
 from tcbba_baselines.auction.acting import play
 from tcbba_baselines.auction.bid_functions import BidFunction, calling
@@ -32,7 +32,7 @@ class Auction(FusedAllocator):
     """
 
     insertion: Literal["shift", "pinned"] = "shift"
-    bid: BidFunction | None = field(default=None, compare=False)
+    bid: BidFunction | None = None
 
     def __post_init__(self) -> None:
         if self.insertion not in ("shift", "pinned"):
@@ -72,17 +72,18 @@ class CBBA(Auction):
             task that is lost, as the textbook does.
     """
 
-    hears: ClassVar[Hears] = "merged"  # type: ignore[misc]
+    hears: Hears = field(default="merged", init=False)
     rebuild: bool = True
 
     def _variant(self) -> Variant:
         return Variant.new(flat=self.hears == "merged", rebuild=self.rebuild)
 
 
+@dataclass(frozen=True, kw_only=True)
 class LocalCBBA(CBBA):
     """CBBA within each team, with no sharing between teams."""
 
-    hears = "teams"
+    hears: Hears = field(default="teams", init=False)
 
 
 class TCBBAv1(Auction):

@@ -6,6 +6,7 @@ from typing import Any
 
 import numba
 import numpy as np
+from numba.np.numpy_support import carray
 
 from tcbba_baselines.auction.bid_functions import BidFunction, CompiledBids
 from tcbba_baselines.auction.offers import Offer
@@ -56,9 +57,9 @@ def _describe(offer: Offer, inputs: Array) -> None:
 
 
 def _bid(offers_address: Any, count: int, weights_address: Any) -> None:
-    weights = numba.carray(weights_address, _WEIGHTS, np.float32)
+    weights = carray(weights_address, _WEIGHTS, np.float32)
     inputs, hidden = np.empty(INPUTS, np.float32), np.empty(HIDDEN, np.float32)
-    for offer in numba.carray(offers_address, count, _OFFER):
+    for offer in carray(offers_address, count, _OFFER):
         _describe(offer, inputs)
         offer.bid = offer.gain * math.exp(min(max(evaluate(weights, inputs, hidden), -8.0), 8.0))
 

@@ -5,11 +5,12 @@ them towards the noise that helped. It needs no gradient, so the auction can sit
 """
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
-from filelock import AcquireReturnProxy, FileLock, Timeout
+from filelock import FileLock, Timeout
 from joblib import Parallel, delayed
 
 from tcbba_baselines.learning.checkpoints import FILE_NAME, Checkpoint, Settings, load_checkpoint
@@ -51,7 +52,9 @@ def train(
 
         def save(generation: int) -> None:
             score = np.mean([learner.score(checkpoint.weights, episode) for episode in watched])
-            checkpoint.curve = np.vstack((checkpoint.curve, (generation, score, reference)))
+            checkpoint.curve = np.vstack(
+                (checkpoint.curve, np.array([generation, score, reference]))
+            )
             checkpoint.save(folder / FILE_NAME)
 
         if not len(checkpoint.curve):
@@ -106,7 +109,7 @@ def _resume(folder: Path, settings: Settings) -> Checkpoint:
     return checkpoint
 
 
-def _locked(folder: Path) -> AcquireReturnProxy:
+def _locked(folder: Path) -> AbstractContextManager[object]:
     try:
         folder.mkdir(parents=True, exist_ok=True)
         return FileLock(folder / ".lock").acquire(timeout=0)
