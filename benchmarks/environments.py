@@ -4,6 +4,7 @@ mpe2's simple_spread is measured in the same run, if it is installed.
 """
 
 import importlib.util
+import itertools
 import subprocess
 import sys
 import time
@@ -67,17 +68,21 @@ def mission_rate(planning_only: bool) -> float:
 
 
 def vector_rate(worlds: int) -> float:
-    """Counts only real decisions: those with a task on offer. Picks are among the first three."""
-    envs, random = gymnasium.make_vec("tcbba_env/Dispatch-v0", worlds), np.random.default_rng(0)
+    """Counts only real decisions, which have a task on offer. The first or the second is taken."""
+    envs = gymnasium.make_vec("tcbba_env/Dispatch-v0", worlds)
     observations, _ = envs.reset(seed=tcbba_env.FIRST_TRAINING_SEED)
+    coins = itertools.cycle(np.random.default_rng(0).integers(2, size=(997, worlds)))
 
-    def step() -> int:
+    def steps() -> int:
         nonlocal observations
-        offered = observations["action_mask"][:, :3].sum(axis=1)
-        observations, *_ = envs.step(random.integers(np.maximum(offered, 1)))
-        return np.count_nonzero(offered)
+        decisions = 0
+        for _ in range(300):  # Past the first resets, so that their kernel is warm too.
+            mask = observations["action_mask"]
+            decisions += np.count_nonzero(mask[:, 0])
+            observations, *_ = envs.step(next(coins) * mask[:, 1])
+        return decisions
 
-    return rate(step)
+    return rate(steps)
 
 
 def simple_spread_rate() -> float:

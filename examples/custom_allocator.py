@@ -43,6 +43,8 @@ class ClosestAgent(tcbba_env.MissionAllocator):
             mine[observation["can_serve"] == 0] = np.inf
             if observation["step"][0] == 0:
                 return {"message": mine.tobytes()}
+            if observation["step"][0] <= briefing.delay:
+                return {}  # The others' messages are still under way.
 
             heard = observation["inbox"][observation["inbox_bytes"] > 0, : mine.nbytes]
             theirs = heard.copy().view(np.float32).min(axis=0, initial=np.inf)

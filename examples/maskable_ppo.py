@@ -1,8 +1,8 @@
 """Trains MaskablePPO from sb3-contrib on `tcbba_env/Dispatch-v0`. Then compare it:
 
 python examples/maskable_ppo.py
-tcbba compare deadlines --allocator examples/maskable_ppo.py:Trained --allocator tcbba-v2 \
-    --seeds 50 --out results/maskable-ppo
+tcbba compare deadlines --allocator tcbba-v2 --seeds 50 --out results/maskable-ppo \
+    --allocator examples/maskable_ppo.py:Trained:weights=maskable_ppo.safetensors
 """
 
 import argparse
@@ -34,7 +34,7 @@ def inputs(observation):
 class Trained(tcbba_env.DispatchAllocator):
     """The trained policy. Every agent runs it on its own observation."""
 
-    def __init__(self, weights: str = WEIGHTS):
+    def __init__(self, weights: str):
         env = make_env()
         self.network = MaskableActorCriticPolicy(
             env.observation_space, env.action_space, lambda _: 0

@@ -1,8 +1,8 @@
 """Trains TorchRL's multi-agent PPO on `dispatch_v0`. Then compare it:
 
 python examples/torchrl_mappo.py
-tcbba compare deadlines --allocator examples/torchrl_mappo.py:Trained --allocator tcbba-v2 \
-    --seeds 50 --out results/mappo
+tcbba compare deadlines --allocator tcbba-v2 --seeds 50 --out results/mappo \
+    --allocator examples/torchrl_mappo.py:Trained:weights=torchrl_mappo.safetensors
 
 All agents share one actor, which sees only the agent's own observation. The critic reads `state()`.
 """
@@ -68,7 +68,7 @@ class Critic(nn.Module):
 class Trained(tcbba_env.DispatchAllocator):
     """The trained actor, without its dice."""
 
-    def __init__(self, weights: str = WEIGHTS):
+    def __init__(self, weights: str):
         self.actor = Actor().requires_grad_(False)
         self.actor.load_state_dict(safetensors.torch.load_file(weights))
 

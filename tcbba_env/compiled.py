@@ -19,8 +19,9 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeAlias, TypeVar, cast
 import numba
 import numpy as np
 import platformdirs
-from numba.core import event
+from numba.core import cgutils, event
 from numba.core.typing.templates import infer_global
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[Any]
@@ -98,6 +99,19 @@ def copy(target: Array, source: Array) -> None:
     """`target[:len(source)] = source`, which numba only offers with an allocation."""
     for index in range(len(source)):
         target[index] = source[index]
+
+
+def _copy_record(_typing: Any, target: Any, source: Any) -> Any:
+    """`array[index] = record` as one move of memory. Numba would copy it byte by byte."""
+
+    def generate(context: Any, builder: Any, _signature: Any, records: Any) -> None:
+        size = context.get_constant(numba.intp, target.size)
+        cgutils.raw_memmove(builder, *records, size, itemsize=1)
+
+    return (numba.void(target, source), generate) if target == source else None
+
+
+copy_record: Any = intrinsic(_copy_record)
 
 
 @inline

@@ -3,7 +3,7 @@
 import os
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from tcbba_env.errors import InputError
@@ -24,18 +24,30 @@ def read_bytes(path: Path, most: int) -> bytes:
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A draft to write to. It takes the place of `path` only once it is whole."""
+    with _draft_for(path) as draft:
+        yield draft
+        with draft.open("rb+") as file:
+            os.fsync(file.fileno())
+        draft.replace(path)
+
+
+def check_writable(path: Path) -> None:
+    """Fail now, and not after the work. What is at `path` stays."""
+    with _draft_for(path):
+        pass
+
+
+@contextmanager
+def _draft_for(path: Path) -> Iterator[Path]:
     draft = path.parent / f".{uuid.uuid4().hex[:8]}.part{path.suffix}"
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"{path}: cannot be written: it is a folder or a device, not a file")
         path.parent.mkdir(parents=True, exist_ok=True)
         draft.touch()
+        yield draft
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror or error}") from None
-    try:
-        yield draft
-        with draft.open("rb+") as file:
-            os.fsync(file.fileno())
-        draft.replace(path)
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):
+            draft.unlink()

@@ -4,9 +4,15 @@ import numpy as np
 
 from tcbba_env import Briefing, DispatchAllocator
 from tcbba_env.allocators.kinds import DispatchPolicy
+from tcbba_env.simulator.wiring import Hears
 
 
-class Nearest(DispatchAllocator):
+class _Heuristic(DispatchAllocator):
+    def __init__(self, hears: Hears = "merged") -> None:
+        self.hears = hears
+
+
+class Nearest(_Heuristic):
     """A free agent takes the unclaimed task that it can start soonest."""
 
     choices = 1
@@ -15,7 +21,7 @@ class Nearest(DispatchAllocator):
         return lambda observation: 0  # Tasks are offered soonest first.
 
 
-class Random(DispatchAllocator):
+class Random(_Heuristic):
     """A free agent takes any unclaimed task that it can still serve."""
 
     choices = None

@@ -5,6 +5,7 @@ import operator
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
@@ -16,13 +17,14 @@ from tcbba_env.allocators.kinds import (
     Planner,
     Situation,
 )
-from tcbba_env.environments.dispatch_spaces import checked_choice, observe
+from tcbba_env.environments.dispatch_spaces import checked_choice, checked_choices, observe
 from tcbba_env.environments.mission import MissionEnv
 from tcbba_env.errors import AllocatorError, brief
 from tcbba_env.scenario.conversion import to_world
 from tcbba_env.scenario.model import Agent, Scenario, Task
 from tcbba_env.scenario.world import FAILED, NONE, World
-from tcbba_env.simulator.briefing import brief_agents, policy_seeds
+from tcbba_env.simulator.briefing import Briefing, brief_agents, policy_seeds
+from tcbba_env.simulator.clock import survey
 from tcbba_env.simulator.dispatching import advance, new_dispatch, pick
 from tcbba_env.simulator.rounds import fly_quietly, step
 from tcbba_env.simulator.setup import message_room, new_actions, new_simulation
@@ -68,7 +70,7 @@ def play_stepped(allocator: MissionAllocator, trial: Trial) -> Simulation:
     """One policy for each agent, in `mission_v0`."""
     env = MissionEnv(trial.scenario, hears=allocator.hears, max_rounds=trial.max_rounds)
     observations, _ = env.reset(seed=trial.seed)
-    policies = {agent: trial.timed(allocator.policy, env.briefing(agent)) for agent in env.agents}
+    policies = {agent: _new_policy(allocator, env.briefing(agent), trial) for agent in env.agents}
 
     def decide() -> dict[str, Any]:
         return {agent: policy(observations[agent]) for agent, policy in policies.items()}
@@ -91,22 +93,36 @@ def play_fused(allocator: FusedAllocator, trial: Trial) -> Simulation:
 def play_dispatch(allocator: DispatchAllocator, trial: Trial) -> Simulation:
     """The decisions of `dispatch_v0`, without the blank observations of agents that are busy."""
     world, wiring = to_world(trial.scenario), wire(trial.scenario, allocator.hears)
-    choices = allocator.choices or max(len(world.tasks), 1)
-    dispatch = new_dispatch(world, wiring, trial.seed, choices, trial.max_rounds)
+    choices = max(len(world.tasks), 1) if allocator.choices is None else allocator.choices
+    dispatch = new_dispatch(world, wiring, trial.seed, checked_choices(choices), trial.max_rounds)
     simulation = dispatch.simulation
-    policies = [trial.timed(allocator.policy, briefing) for briefing in brief_agents(simulation)]
+    policies = [_new_policy(allocator, briefing, trial) for briefing in brief_agents(simulation)]
+
+    def decide(index: int) -> Any:
+        return policies[index](observe(dispatch))
+
     trial.show(simulation)
     pause_at = math.inf if trial.observer is None else 0.0
     while not simulation.clock["over"]:
-        advance(dispatch, pause_at)
+        trial.timed(advance, dispatch, pause_at)  # It ranks the tasks for the allocator.
         index = int(dispatch.desk["turn"])
         if index == NONE:
+            survey(simulation)
             trial.show(simulation)
             simulation.mail.traffic.fill(0)
             pause_at = simulation.clock["now"] + world.rules.step_seconds
         else:
-            pick(dispatch, checked_choice(trial.timed(policies[index], observe(dispatch)), index))
+            pick(dispatch, checked_choice(trial.timed(decide, index), index))
     return simulation
+
+
+@cache
+def load_dispatch_kernels() -> None:
+    """They are on the allocator's clock, so they must be ready before it starts."""
+    scenario = rehearsal().scenario
+    dispatch = new_dispatch(to_world(scenario), wire(scenario, "merged"), 0, choices=1)
+    advance(dispatch, math.inf)
+    observe(dispatch)
 
 
 def play_planner(planner: Planner, trial: Trial) -> Simulation:
@@ -132,6 +148,15 @@ def play_planner(planner: Planner, trial: Trial) -> Simulation:
             fly_quietly(simulation, next_change if trial.observer is None else 0.0)
         trial.show(simulation)
     return simulation
+
+
+def _new_policy(
+    allocator: MissionAllocator | DispatchAllocator, briefing: Briefing, trial: Trial
+) -> Any:
+    policy = trial.timed(allocator.policy, briefing)
+    if not callable(policy):
+        raise AllocatorError(f"policy() must return a function, got {brief(policy)}")
+    return policy
 
 
 def _next_change(world: World, after: float) -> float:

@@ -26,10 +26,10 @@ def installed() -> dict[str, EntryPoint]:
     return {point.name: point for point in entry_points(group=GROUP)}
 
 
-def load_allocator(name: str | Allocator) -> Allocator:
+def load_allocator(name: str | Allocator | type[Allocator]) -> Allocator:
     """The allocator for `name` or `module:object`, either with `:option=value,option=value`."""
     if not isinstance(name, str):
-        return _checked(name, brief(name))
+        return _checked(name() if isinstance(name, type) else name, brief(name))
     target, options = split_name(name)
     found = installed()[target].load() if target in installed() else _imported(target)
     if isinstance(found, Allocator) or not callable(found):
@@ -39,16 +39,20 @@ def load_allocator(name: str | Allocator) -> Allocator:
     try:
         arguments = _converted(found, options)
         return _checked(found(**arguments), repr(name))
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, OSError) as error:
         raise InputError(f"allocator {name!r}: {error}") from error
 
 
 def options_of(factory: Callable[..., Any]) -> dict[str, TypeAdapter[Any]]:
     """The arguments that can be given as text, typed by annotation or else by default."""
     options = {}
-    for name, parameter in inspect.signature(factory, eval_str=True).parameters.items():
+    try:
+        signature = inspect.signature(factory, eval_str=True)
+    except NameError:  # An annotation names what is imported only for type checkers.
+        signature = inspect.signature(factory)
+    for name, parameter in signature.parameters.items():
         kind, default = parameter.annotation, parameter.default
-        if kind is inspect.Parameter.empty:
+        if kind is inspect.Parameter.empty or isinstance(kind, str):
             kind = type(default) if isinstance(default, int | float) else str
         with suppress(PydanticSchemaGenerationError):
             options[name] = TypeAdapter(kind)
@@ -75,8 +79,11 @@ def _imported(target: str) -> Any:
     if not module_name:
         raise InputError(f"unknown allocator {brief(target)}; {suggestion(target, installed())}")
     folder = os.getcwd()  # A console script does not search the working folder by itself.
-    if module_name.endswith(".py"):
-        folder, module_name = str(Path(module_name).resolve().parent), Path(module_name).stem
+    file = Path(module_name).resolve() if module_name.endswith(".py") else None
+    if file:
+        if not file.is_file():
+            raise InputError(f"allocator {target!r}: {module_name}: no such file")
+        folder, module_name = str(file.parent), file.stem
     if folder not in sys.path:
         sys.path.append(folder)
     try:
@@ -87,6 +94,11 @@ def _imported(target: str) -> Any:
             f"allocator {target!r}: cannot import {module_name!r}: "
             f"{type(error).__name__}: {error}{hint}"
         ) from error
+    if file and Path(module.__file__ or "").resolve() != file:
+        raise InputError(
+            f"allocator {target!r}: the module name {module_name!r} is already taken by "
+            f"{module.__file__ or 'Python'}; give the file another name"
+        )
     if not hasattr(module, attribute):
         names = [name for name in dir(module) if not name.startswith("_")]
         raise InputError(

@@ -78,6 +78,7 @@ def _play(allocator: Allocator, trial: engines.Trial, engine: Engine | None) -> 
             raise InputError(f"{type(allocator).__name__} is a Planner, which hears everything")
         return engines.play_planner(allocator, trial)
     if isinstance(allocator, DispatchAllocator):
+        engines.load_dispatch_kernels()
         return engines.play_dispatch(allocator, trial)
     assert isinstance(allocator, MissionAllocator)
     if isinstance(allocator, FusedAllocator):

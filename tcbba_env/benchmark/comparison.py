@@ -14,6 +14,7 @@ from tcbba_env.benchmark.results import Comparison
 from tcbba_env.benchmark.sweep import DEFAULT_OPTIONS, Sweep
 from tcbba_env.errors import InputError, brief
 from tcbba_env.scenario.loading import ScenarioLike
+from tcbba_env.simulator.setup import checked_max_rounds
 
 
 def compare(
@@ -45,11 +46,11 @@ def compare(
     """
     if not (isinstance(time_limit, Real) and 0 < time_limit < math.inf):
         raise InputError(f"time_limit: must be a positive number, got {brief(time_limit)}")
-    if not (isinstance(max_rounds, Integral) and 0 <= max_rounds < 2**31):
-        raise InputError(f"max_rounds: must be from 0 to 2**31 - 1, got {brief(max_rounds)}")
     if not (agents is None or isinstance(agents, Integral)):
         raise InputError(f"agents: must be a whole number, got {brief(agents)}")
-    options = Options(max_rounds=max_rounds, time_limit=time_limit, agents=agents)
+    options = Options(
+        max_rounds=checked_max_rounds(max_rounds), time_limit=time_limit, agents=agents
+    )
     sweep = Sweep(scenarios, allocators, seeds, reference, jobs, scheduler, options)
     if out is None:
         with tempfile.TemporaryDirectory() as scratch, sweep.flown(Path(scratch)) as (result, _):

@@ -6,7 +6,8 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from tcbba_env.benchmark.results import Run
-from tcbba_env.errors import InputError, brief
+from tcbba_env.errors import InputError
+from tcbba_env.scenario.loading import load_scenario
 from tcbba_env.scenario.model import Scenario
 
 # Everything that is unpickled in this package was pickled by the same sweep, never read from disk.
@@ -39,13 +40,10 @@ def draw_world(label: str, packed: bytes, seed: int) -> Scenario:
     place = f"scenario {label!r}, seed {seed}"
     try:
         world = _unpack_once(packed)
-        if not isinstance(world, Scenario):
-            world = pickle.loads(packed)(seed)  # A new copy, which remembers no other seed.
+        # A generator is unpacked anew, so that it remembers no other seed.
+        return world if isinstance(world, Scenario) else load_scenario(pickle.loads(packed), seed)
     except Exception as error:
         raise InputError(f"{place}: {type(error).__name__}: {error}") from error
-    if not isinstance(world, Scenario):
-        raise InputError(f"{place}: a generator must return a Scenario, got {brief(world)}")
-    return world
 
 
 @lru_cache(maxsize=1)

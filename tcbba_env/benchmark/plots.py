@@ -45,7 +45,8 @@ def plots(comparison: Comparison) -> list[Plot]:
             finish(
                 _trade_off(comparison, "seconds", "Compute time of a run", "s"),
                 "compute",
-                f"Score against compute time. A hollow mark hears everything.{cut}",
+                "Score against compute time, which for fused auctions and dispatch allocators "
+                f"includes the simulator. A hollow mark hears everything.{cut}",
             ),
             finish(
                 _spread(comparison),

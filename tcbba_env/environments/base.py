@@ -30,7 +30,8 @@ Step: TypeAlias = tuple[
 ]
 
 RENDER_MODES = ["human", "rgb_array"]
-METADATA = {"render_modes": RENDER_MODES, "render_fps": 30, "is_parallelizable": True}
+RENDER_FPS = 30
+METADATA = {"render_modes": RENDER_MODES, "render_fps": RENDER_FPS, "is_parallelizable": True}
 
 
 def numbers(*shape: int) -> Box:

@@ -11,6 +11,7 @@ from tcbba_env.environments.base import METADATA, Info, Observation, Reset, Simu
 from tcbba_env.errors import AllocatorError, InputError, brief, suggestion
 from tcbba_env.scenario.loading import ScenarioLike
 from tcbba_env.scenario.world import NONE
+from tcbba_env.simulator.clock import survey
 from tcbba_env.simulator.dispatching import advance, new_dispatch, pick
 from tcbba_env.simulator.wiring import Hears
 
@@ -63,13 +64,14 @@ class DispatchEnv(SimulatedEnv):
         self._check_running()
         if self._turn != NONE:
             agent = self.possible_agents[self._turn]
-            if agent not in actions:
-                raise AllocatorError(f"it is the turn of {agent}, but there is no action for it")
+            if not isinstance(actions, Mapping) or agent not in actions:
+                raise AllocatorError(f"it is the turn of {agent}, but the actions hold none for it")
             pick(self._dispatch, dispatch_spaces.checked_choice(actions[agent], self._turn))
         return self._finish_step(self._advance(), shared=self.reward == "team")
 
     def _advance(self) -> dict[str, Observation]:
         advance(self._dispatch, math.inf)
+        survey(self._simulation)  # For `state` and `render`.
         self._turn = int(self._dispatch.desk["turn"])
         return {
             agent: dispatch_spaces.observe(self._dispatch)

@@ -10,9 +10,10 @@ from gymnasium.spaces import Box, Dict, MultiBinary
 from tcbba_env.compiled import Array, inline, kernel
 from tcbba_env.environments.base import Observation
 from tcbba_env.errors import AllocatorError, InputError, brief
+from tcbba_env.scenario import limits
 from tcbba_env.scenario.world import NONE
 from tcbba_env.simulator.claims import Dispatch
-from tcbba_env.simulator.timing import distance, last_start, reward, travel_time
+from tcbba_env.simulator.timing import distance, reward
 
 DEFAULT_CHOICES = 16
 AGENT_FEATURES = ("time", "room", "offered", "pace")
@@ -23,15 +24,19 @@ TIME_UNIT = 0.2  # Of the horizon: 100 s in the paper's scenarios.
 FULL_ROOM = 20
 
 
+def checked_choices(choices: int) -> int:
+    if not isinstance(choices, int | np.integer) or not 1 <= choices <= limits.TASKS:
+        raise InputError(f"choices: must be from 1 to {limits.TASKS:,}, got {brief(choices)}")
+    return int(choices)
+
+
 def observation_size(choices: int) -> int:
-    if type(choices) is not int or not 1 <= choices <= 20_000:
-        raise InputError(f"choices: must be a whole number from 1 to 20,000, got {brief(choices)}")
-    return _AGENT_WIDTH + choices * _TASK_WIDTH
+    return _AGENT_WIDTH + checked_choices(choices) * _TASK_WIDTH
 
 
 def observation_space(choices: int) -> Dict:
     features = Box(0, 1, (observation_size(choices),), np.float32)
-    return Dict(observation=features, action_mask=MultiBinary(choices + 1))
+    return Dict(observation=features, action_mask=MultiBinary(int(choices) + 1))
 
 
 def blank_observation(choices: int) -> Observation:
@@ -69,35 +74,35 @@ def describe_turn(dispatch: Dispatch, features: Array, mask: Array) -> None:
     if desk.turn == NONE:
         return
     rules, agent = simulation.world.rules, simulation.fleet.present[desk.turn]
-    tasks, offered, now = simulation.world.tasks, desk.offered, agent.free_at
-    per_unit = 1 / (TIME_UNIT * rules.horizon)
+    tasks, options = dispatch.prospects[desk.turn], dispatch.options[: desk.offered]
+    now, per_horizon = agent.free_at, 1 / rules.horizon
+    per_unit = per_horizon / TIME_UNIT
 
     best_value, middle_x, middle_y = 1e-300, 0.0, 0.0
-    for target in dispatch.options[:offered]:
-        best_value = max(best_value, tasks[target].value)
-        middle_x += tasks[target].x / offered
-        middle_y += tasks[target].y / offered
+    for option in options:
+        task = tasks[option.prospect]
+        best_value = max(best_value, task.value)
+        middle_x, middle_y = middle_x + task.x, middle_y + task.y
+    middle_x, middle_y = middle_x / len(options), middle_y / len(options)
+    per_value, per_length = 1 / best_value, per_unit / agent.speed
 
-    share_left = 1 - now / rules.horizon
-    features[0] = _clip(1 - share_left)
+    features[0] = _clip(now * per_horizon)
     features[1] = _clip(agent.room / FULL_ROOM)
-    features[2] = offered / len(dispatch.options)
-    features[3] = _clip(FULL_ROOM * share_left / (2 * agent.room))
-    for option in range(offered):
-        task, start = tasks[dispatch.options[option]], dispatch.starts[option]
-        pay = reward(task, start) / best_value
-        row = features[_AGENT_WIDTH + option * _TASK_WIDTH :]
+    features[2] = len(options) / len(dispatch.options)
+    features[3] = _clip(FULL_ROOM * (1 - now * per_horizon) / (2 * agent.room))
+    for rank, option in enumerate(options):
+        task, start = tasks[option.prospect], option.start
+        pay = reward(task, start) * per_value
+        row = features[_AGENT_WIDTH + rank * _TASK_WIDTH :]
         row[0] = _clip((start - now) * per_unit)
-        row[1] = _clip(travel_time(rules, agent, agent, task) * per_unit)
+        row[1] = _clip(option.travel * per_unit)
         row[2] = _clip(task.duration * per_unit)
         row[3] = _clip(pay)
-        row[4] = _clip(math.sqrt((last_start(rules, agent, task) - start) / rules.horizon))
+        row[4] = _clip(math.sqrt((task.deadline - start) * per_horizon))
         row[5] = _clip(pay / (1 + 10 * (start + task.duration - now) * per_unit))
-        row[6] = _clip(
-            distance(rules, task.x - middle_x, task.y - middle_y) / agent.speed * per_unit
-        )
-        row[7] = task.team == agent.team
-        mask[option] = 1
+        row[6] = _clip(distance(rules, task.x - middle_x, task.y - middle_y) * per_length)
+        row[7] = task.own
+        mask[rank] = 1
 
 
 @inline

@@ -14,7 +14,13 @@ from tcbba_env.environments.base import (
 from tcbba_env.errors import AllocatorError, InputError, brief
 from tcbba_env.scenario.loading import ScenarioLike
 from tcbba_env.simulator.rounds import step
-from tcbba_env.simulator.setup import DEFAULT_MAX_ROUNDS, message_room, new_actions, new_simulation
+from tcbba_env.simulator.setup import (
+    DEFAULT_MAX_ROUNDS,
+    checked_max_rounds,
+    message_room,
+    new_actions,
+    new_simulation,
+)
 from tcbba_env.simulator.wiring import Hears
 
 MOST_INBOX_BYTES = 2**30
@@ -43,7 +49,7 @@ class MissionEnv(SimulatedEnv):
         render_mode: str | None = None,
     ) -> None:
         super().__init__(scenario, hears, max_cycles, render_mode)
-        self.max_rounds = max_rounds
+        self.max_rounds = checked_max_rounds(max_rounds)
         world, wiring, _ = self._episodes.latest
         agents, tasks, room = len(world.agents), len(world.tasks), message_room(world)
         if agents * (agents + len(wiring.teams)) * room > MOST_INBOX_BYTES:

@@ -5,7 +5,7 @@ from typing import Any
 import gymnasium
 
 from tcbba_env.compiled import Array
-from tcbba_env.environments.base import RENDER_MODES, Info, Observation
+from tcbba_env.environments.base import RENDER_FPS, RENDER_MODES, Info, Observation
 from tcbba_env.environments.dispatch import DispatchEnv
 from tcbba_env.environments.dispatch_spaces import DEFAULT_CHOICES
 from tcbba_env.scenario.loading import ScenarioLike
@@ -16,7 +16,7 @@ from tcbba_env.simulator.wiring import Hears
 class OperatorEnv(gymnasium.Env[Observation, Any]):
     """`dispatch_v0` seen through whichever agent has its turn. The reward is the whole fleet's."""
 
-    metadata = {"render_modes": RENDER_MODES, "render_fps": 30}  # noqa: RUF012
+    metadata = {"render_modes": RENDER_MODES, "render_fps": RENDER_FPS}  # noqa: RUF012
 
     def __init__(
         self,

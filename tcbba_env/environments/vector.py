@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, cast
+from typing import Any, NamedTuple, TypeAlias
 
 import gymnasium
 import numpy as np
@@ -25,6 +25,18 @@ from tcbba_env.simulator.state import Tally
 from tcbba_env.simulator.wiring import Hears
 from tcbba_env.stacking import member, put, stack
 
+Infos: TypeAlias = dict[str, Any]
+_INFO_KEYS = (*Tally.columns, "agent")
+_PRESENCE_KEYS = tuple(f"_{key}" for key in _INFO_KEYS)  # Gymnasium: which worlds have the key.
+
+
+class _Batch(NamedTuple):
+    features: Array  # float32[worlds, size]
+    masks: Array  # int8[worlds, choices + 1]
+    rewards: Array  # float64[worlds]
+    ended: Array  # bool[worlds]
+    infos: Array  # float64[keys, worlds]
+
 
 class VectorOperatorEnv(VectorEnv[Observation, Array, Array]):
     """Equals `num_envs` single environments, step for step. A world resets in its next step."""
@@ -38,11 +50,15 @@ class VectorOperatorEnv(VectorEnv[Observation, Array, Array]):
         *,
         hears: Hears = "merged",
         choices: int = dispatch_spaces.DEFAULT_CHOICES,
+        render_mode: None = None,
     ) -> None:
+        if render_mode is not None:
+            raise InputError('render_mode: to render, make it with vectorization_mode="sync"')
         if num_envs < 1:
             raise InputError(f"num_envs: must be at least 1, got {num_envs}")
         self.num_envs, self._choices = num_envs, choices
         self.single_observation_space = dispatch_spaces.observation_space(choices)
+        self._feature_shape = (dispatch_spaces.observation_size(choices),)
         self.single_action_space = Discrete(choices + 1)
         self.observation_space = batch_space(self.single_observation_space, num_envs)
         self.action_space = batch_space(self.single_action_space, num_envs)
@@ -66,8 +82,8 @@ class VectorOperatorEnv(VectorEnv[Observation, Array, Array]):
         drawn = map(Episodes.draw, self._episodes, seed)
         self._worlds = stack([new_dispatch(*episode, self._choices) for episode in drawn])
         self._ended = np.ones(self.num_envs, bool)
-        observations, _ = self._advance(self._worlds, np.zeros(self.num_envs, np.int64))
-        return observations, self._infos(self._worlds)
+        observations, _, infos = self._advance(self._worlds, np.zeros(self.num_envs, np.int64))
+        return observations, infos
 
     def step(self, actions: Array) -> tuple[Observation, Array, Array, Array, dict[str, Any]]:
         if self._worlds is None:
@@ -75,11 +91,10 @@ class VectorOperatorEnv(VectorEnv[Observation, Array, Array]):
         choices = np.asarray(actions)
         if choices.shape != (self.num_envs,) or choices.dtype.kind not in "iu":
             raise AllocatorError(f"actions must be {self.num_envs} integers, got {brief(actions)}")
-        for index in np.flatnonzero(self._ended).tolist():
+        for index in self._ended.nonzero()[0].tolist():
             self._next_episode(self._worlds, index)
-        observations, rewards = self._advance(self._worlds, choices.astype(np.int64))
-        truncated = np.zeros(self.num_envs, bool)
-        return observations, rewards, self._ended.copy(), truncated, self._infos(self._worlds)
+        observations, rewards, infos = self._advance(self._worlds, choices.astype(np.int64))
+        return observations, rewards, self._ended.copy(), np.zeros(self.num_envs, bool), infos
 
     def _next_episode(self, worlds: Dispatch, index: int) -> None:
         wiring = self._episodes[index].latest.wiring
@@ -89,43 +104,51 @@ class VectorOperatorEnv(VectorEnv[Observation, Array, Array]):
         else:
             put(worlds, index, new_dispatch(*episode, self._choices))
 
-    def _advance(self, worlds: Dispatch, choices: Array) -> tuple[Observation, Array]:
-        features = np.empty((self.num_envs, dispatch_spaces.observation_size(self._choices)), "f4")
-        masks = np.empty((self.num_envs, self._choices + 1), np.int8)
-        rewards = np.zeros(self.num_envs)
-        _step_all(worlds, choices, features, masks, rewards, self._ended)
-        return {"observation": features, "action_mask": masks}, rewards
-
-    def _infos(self, worlds: Dispatch) -> dict[str, Any]:
-        tally = cast(Array, worlds.simulation.tally)
-        infos = {name: tally[name].astype(float) for name in Tally.columns}
-        infos["agent"] = worlds.desk["turn"].astype(float)
-        present = np.ones((len(infos), self.num_envs), bool)
-        return infos | {f"_{name}": row for name, row in zip(infos, present, strict=True)}
+    def _advance(self, worlds: Dispatch, choices: Array) -> tuple[Observation, Array, Infos]:
+        count = self.num_envs
+        batch = _Batch(
+            np.empty((count, *self._feature_shape), np.float32),
+            np.empty((count, self._choices + 1), np.int8),
+            np.zeros(count),
+            self._ended,
+            np.empty((len(_INFO_KEYS), count)),
+        )
+        _step_all(worlds, choices, batch)
+        infos = dict(zip(_INFO_KEYS, batch.infos, strict=True))
+        infos.update(zip(_PRESENCE_KEYS, np.ones(batch.infos.shape, bool), strict=True))
+        return {"observation": batch.features, "action_mask": batch.masks}, batch.rewards, infos
 
 
 @kernel
-def _step_all(
-    worlds: Dispatch, choices: Array, features: Array, masks: Array, rewards: Array, ended: Array
-) -> None:
-    """A world that had `ended` has just been reset, and only shows its first observation."""
+def _step_all(worlds: Dispatch, choices: Array, batch: _Batch) -> None:
+    """A world that had ended has just been reset, and only shows its first observation."""
     for index in range(len(choices)):
         dispatch = member(worlds, index)
+        simulation, tally = dispatch.simulation, dispatch.simulation.tally
         pick(dispatch, choices[index])
         advance(dispatch, math.inf)
-        describe_turn(dispatch, features[index], masks[index])
-        for leg in dispatch.simulation.fleet.legs:
-            rewards[index] += leg.earned
+        describe_turn(dispatch, batch.features[index], batch.masks[index])
+        for leg in simulation.fleet.legs:
+            batch.rewards[index] += leg.earned
             leg.earned = 0.0
-        ended[index] = dispatch.simulation.clock.over and not ended[index]
+        batch.ended[index] = simulation.clock.over and not batch.ended[index]
+        info = batch.infos[:, index]
+        info[0], info[1], info[2], info[3] = (
+            tally.score,
+            tally.served,
+            tally.duplicates,
+            tally.illegal,
+        )
+        info[4], info[5], info[6] = tally.rounds, tally.messages, tally.bytes
+        info[7], info[8] = tally.converged, dispatch.desk.turn
 
 
 @kernel
 def _load_world(worlds: Dispatch, index: int, world: World, seed: int, openings: Array) -> None:
     dispatch = member(worlds, index)
     target = dispatch.simulation.world
-    copy(target.agents, world.agents)
-    copy(target.tasks, world.tasks)
+    copy(target.agents.view(np.float64), world.agents.view(np.float64))
+    copy(target.tasks.view(np.float64), world.tasks.view(np.float64))
     copy(target.fails_at, world.fails_at)
     for agent in range(len(world.agents)):
         copy(target.can_serve[agent], world.can_serve[agent])

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from tcbba_env.scenario import limits
 from tcbba_env.scenario.model import Scenario
 from tcbba_env.scenario.world import IDLE, NONE, AgentRow, Rules, TaskRow, World
 
@@ -32,7 +33,8 @@ def _build_world(scenario: Scenario) -> World:
     agents = AgentRow.zeros(len(fleet))
     serves = np.zeros((len(fleet), len(types)), bool)
     for index, agent in enumerate(fleet):
-        room = len(scenario.tasks) if agent.max_tasks is None else agent.max_tasks
+        # Not the number of tasks, which would tell the agent how many are still to come.
+        room = limits.TASKS if agent.max_tasks is None else agent.max_tasks
         end = (0, 0, 0) if agent.end is None else (1, *agent.end)
         start = (agent.x, agent.y, 0)
         agents[index] = (*start, agent.speed, room, teams[agent.team], *end, IDLE, NONE, 0)

@@ -14,6 +14,7 @@ from tcbba_env.scenario.world import NONE, AgentRow, Rules, TaskRow, World
 HORIZON = 500.0
 TYPES = "ABCD"
 PAPER_TEAMS = ("AABB", "ABCD", "CCDD")
+_RULES = Rules.new(horizon=HORIZON, step_seconds=1)
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Family:
         random = np.random.default_rng(seed)
         agents, tasks, can_serve = _paper_fleet_and_tasks(self.teams, self.tasks_per_team)
         world = World(
-            Rules.new(horizon=HORIZON, step_seconds=1),
+            _RULES,
             agents.copy().view(AgentRow.dtype),
             tasks.copy().view(TaskRow.dtype),
             can_serve.copy(),

@@ -30,7 +30,10 @@ def load_scenario(source: ScenarioLike, seed: int = 0, *, agents: int | None = N
     `agents` is the size of the fleet, for a file that does not list its agents.
     """
     found = resolve(source, agents)
-    return found if isinstance(found, Scenario) else found(checked_seed(seed))
+    scenario = found if isinstance(found, Scenario) else found(checked_seed(seed))
+    if not isinstance(scenario, Scenario):
+        raise InputError(f"a generator must return a Scenario, got {brief(scenario)}")
+    return scenario
 
 
 def resolve(source: ScenarioLike, agents: int | None = None) -> Scenario | Generator:

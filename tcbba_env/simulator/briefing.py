@@ -29,10 +29,6 @@ class Briefing:
     failures: bool  # Agents may fail. It does not say who or when.
     seed: int  # For the policy's own random numbers. It is not the world's seed.
 
-    @property
-    def rules(self) -> Rules:
-        return Rules.new(**{name: getattr(self, name) for name in Rules.columns})
-
 
 def brief_agents(simulation: Simulation) -> list[Briefing]:
     """A briefing for each agent. It is the same at every moment of the mission."""

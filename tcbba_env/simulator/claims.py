@@ -31,13 +31,34 @@ class Desk(Record):
 
 
 class Prospect(Record):
-    """What it takes to rank a task for one agent, packed closely for the processor's cache."""
+    """A task as one agent weighs it. Rows are small and in order, for the processor's cache."""
 
-    task: int
     x: float
     y: float
     earliest: float
     deadline: float
+    value: float
+    duration: float
+    discount: float
+    task: np.int32
+    own: bool  # It belongs to the agent's team.
+
+
+class Span(Record):
+    """The part of an agent's prospects that is left, and how far it has looked into them."""
+
+    first: int
+    seen: int
+    end: int
+
+
+class Option(Record):
+    """A task on offer."""
+
+    prospect: int  # Its place among the agent's prospects.
+    task: int
+    travel: float
+    start: float
 
 
 @by_reference
@@ -50,9 +71,8 @@ class Dispatch(NamedTuple):
     has_news: Array  # bool[n]
     wake_at: Array  # float64[n]: an idle agent is not asked before this
     prospects: Array  # Prospect[n, m]: the tasks that each agent can serve, by opening time
-    spans: Array  # int64[n, 2]: the part of each row that is in use
-    options: Array  # int64[choices]: the tasks on offer, soonest start first
-    starts: Array  # float64[choices]
+    spans: Array  # Span[n]
+    options: Array  # Option[choices], soonest start first
 
 
 def claim_words(tasks: int) -> int:
@@ -101,19 +121,21 @@ def exchange_claims(dispatch: Dispatch) -> None:
     simulation.clock.step += 1
     content = simulation.mail.content[slot(simulation)].view(np.int64)
     sizes = simulation.mail.sizes[slot(simulation)]
-    for receiver in range(len(sizes)):
-        for sender in range(len(content)):
+    for sender in range(len(content)):
+        claim = content[sender]
+        for receiver in range(len(sizes)):
             if sizes[receiver, sender]:
-                _read_claim(dispatch, receiver, sender, content[sender])
+                _read_claim(dispatch, receiver, sender, claim)
 
 
 @inline
 def _read_claim(dispatch: Dispatch, receiver: int, sender: int, claim: Array) -> None:
     simulation, known = dispatch.simulation, dispatch.claims[receiver]
+    news = 0
     for word in range(BITS, len(claim)):
-        if claim[word] & ~known[word]:
-            known[word] |= claim[word]
-            dispatch.has_news[receiver] |= dispatch.desk.relay
+        news |= claim[word] & ~known[word]
+        known[word] |= claim[word]
+    dispatch.has_news[receiver] |= dispatch.desk.relay & (news != 0)
     agent = simulation.fleet.agents[receiver]
     if agent.activity == FLYING and claim[TASK] == agent.task:
         if sender >= len(dispatch.claims):  # A team's speaker: compare the teams' order.

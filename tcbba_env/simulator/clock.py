@@ -2,7 +2,7 @@
 
 import math
 
-from tcbba_env.compiled import fill, helper, inline
+from tcbba_env.compiled import copy_record, fill, helper, inline, kernel
 from tcbba_env.scenario.world import FAILED
 from tcbba_env.simulator.flight import fly, halt, locate, stand_by
 from tcbba_env.simulator.links import update_links
@@ -31,7 +31,7 @@ def move_clock(simulation: Simulation, time: float) -> None:
         _release_tasks(simulation)
 
 
-@helper
+@kernel
 def survey(simulation: Simulation) -> None:
     """Bring the agents' positions, and the links between them, up to the clock."""
     for index in range(len(simulation.fleet.agents)):
@@ -84,7 +84,7 @@ def _release_tasks(simulation: Simulation) -> None:
             clock.next_release = min(clock.next_release, task.release)
         elif not released.mask[target]:
             released.mask[target] = 1
-            released.tasks[target] = task
+            copy_record(released.tasks[target], task)
     for index in range(len(world.agents)):
         shown, can_serve, mask = released.can_serve[index], world.can_serve[index], released.mask
         for target in range(len(mask)):

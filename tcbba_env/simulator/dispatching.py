@@ -4,13 +4,15 @@ import math
 
 import numpy as np
 
-from tcbba_env.compiled import Array, fill, helper, inline, kernel
+from tcbba_env.compiled import Array, copy_record, fill, helper, inline, kernel
 from tcbba_env.scenario.world import IDLE, NONE, World
 from tcbba_env.simulator.claims import (
     TASK,
     Desk,
     Dispatch,
+    Option,
     Prospect,
+    Span,
     claim_words,
     claims_are_moving,
     exchange_claims,
@@ -22,10 +24,9 @@ from tcbba_env.simulator.clock import (
     launch,
     move_clock,
     pass_time,
-    survey,
     time_of_step,
 )
-from tcbba_env.simulator.flight import locate, set_off
+from tcbba_env.simulator.flight import head_for, locate, set_off
 from tcbba_env.simulator.setup import DEFAULT_MAX_ROUNDS, new_simulation
 from tcbba_env.simulator.timing import last_start, service_start, travel_time
 from tcbba_env.simulator.wiring import Wiring
@@ -41,15 +42,14 @@ def new_dispatch(
     agents, words, radio = len(world.agents), claim_words(len(world.tasks)), wiring.radio
     all_hear = wiring.agents.sum() == agents * (agents - 1) and not (radio.loss or radio.moving)
     dispatch = Dispatch(
-        new_simulation(world, wiring, seed, 8 * words, max_rounds),
+        new_simulation(world, wiring, seed, 8 * words, max_rounds, longest_route=1),
         Desk.new(instant=wiring.hears == "everything", relay=not all_hear),
         claims=np.empty((agents, words), np.int64),
         has_news=np.empty(agents, bool),
         wake_at=np.empty(agents),
         prospects=np.empty((agents, len(world.tasks)), Prospect.dtype),
-        spans=np.empty((agents, 2), np.int64),
-        options=np.zeros(choices, np.int64),
-        starts=np.zeros(choices),
+        spans=Span.zeros(agents),
+        options=Option.zeros(choices),
     )
     clear_desk(dispatch, opening_order(world))
     return dispatch
@@ -75,10 +75,13 @@ def clear_desk(dispatch: Dispatch, openings: Array) -> None:
             if can_serve[target]:
                 task, prospect = world.tasks[target], prospects[count]
                 prospect.task, prospect.x, prospect.y = target, task.x, task.y
-                prospect.earliest = task.earliest
+                prospect.earliest, prospect.own = task.earliest, task.team == agent.team
+                prospect.value, prospect.duration = task.value, task.duration
+                prospect.discount = task.discount
                 prospect.deadline = last_start(world.rules, agent, task)
                 count += 1
-        dispatch.spans[index, 0], dispatch.spans[index, 1] = 0, count
+        span = dispatch.spans[index]
+        span.first, span.seen, span.end = 0, 0, count
 
 
 @kernel
@@ -93,11 +96,11 @@ def pick(dispatch: Dispatch, choice: int) -> None:
         simulation.tally.illegal += choice != len(dispatch.options)
         dispatch.wake_at[index] = now + WAIT_SHARE * simulation.world.rules.horizon
         return
-    route = simulation.fleet.routes[index]
-    route[0], route[1] = dispatch.options[choice], NONE
-    stake_claim(dispatch, index, route[0], dispatch.starts[choice])
+    option, route = dispatch.options[choice], simulation.fleet.routes[index]
+    route[0], route[1] = option.task, NONE
+    stake_claim(dispatch, index, option.task, option.start)
     if simulation.clock.flying:
-        set_off(simulation, index, now)
+        head_for(simulation, index, option.task, now)
 
 
 @kernel
@@ -105,7 +108,6 @@ def advance(dispatch: Dispatch, pause_at: float) -> None:
     """Go on until it is somebody's turn, the mission is over, or the clock reaches `pause_at`."""
     if dispatch.simulation.clock.flying or not _plan_first_picks(dispatch):
         _fly_to_next_turn(dispatch, pause_at)
-    survey(dispatch.simulation)
 
 
 @inline
@@ -147,10 +149,12 @@ def _plan_first_picks(dispatch: Dispatch) -> bool:
         ):
             return True
     if not clock.over:
+        illegal = tally.illegal
         launch(simulation, not claims_are_moving(dispatch))
         for index, agent in enumerate(simulation.fleet.agents):
             if agent.activity == IDLE:
                 set_off(simulation, index, clock.now)
+        tally.illegal = illegal  # A pick that priced rounds have made too late was not illegal.
     return False
 
 
@@ -169,23 +173,26 @@ def _next_round_time(dispatch: Dispatch) -> float:
 @helper
 def _ask(dispatch: Dispatch, index: int) -> bool:
     """Offer the tasks that an agent could start soonest. With none, it awaits new ones."""
-    simulation, options, starts = dispatch.simulation, dispatch.options, dispatch.starts
+    simulation, options = dispatch.simulation, dispatch.options
     locate(simulation, index)
     rules, agent = simulation.world.rules, simulation.fleet.present[index]
     claim, span, count = dispatch.claims[index], dispatch.spans[index], 0
-    prospects, released = dispatch.prospects[index], simulation.released.mask
-    while span[0] < span[1] and prospects[span[0]].deadline < agent.free_at:
-        span[0] += 1
-    for task in prospects[span[0] : span[1] if agent.room > 0 else 0]:
-        if count == len(starts) and task.earliest > starts[-1]:
+    prospects, now = dispatch.prospects[index], agent.free_at
+    released = simulation.released.mask
+    _drop_lost_prospects(prospects, span, claim, now)
+    for place in range(span.first, span.end if agent.room > 0 else 0):
+        task, span.seen = prospects[place], max(span.seen, place + 1)
+        if count == len(options) and task.earliest > options[-1].start:
             break
-        start = service_start(task, agent.free_at + travel_time(rules, agent, agent, task))
-        if (
-            (start <= task.deadline)
-            & (released[task.task] != 0)
-            & (not is_claimed(claim, task.task))
-        ):
-            count = _rank(options, starts, count, task.task, start)
+        travel = travel_time(rules, agent, agent, task)
+        start = service_start(task, now + travel)
+        is_free = (released[task.task] != 0) & (not is_claimed(claim, task.task))
+        if is_free & (start <= task.deadline):
+            rank = _make_room(options, count, task.task, start)
+            if rank < len(options):
+                option, count = options[rank], min(count + 1, len(options))
+                option.prospect, option.task = place, task.task
+                option.travel, option.start = travel, start
     dispatch.desk.turn, dispatch.desk.offered = index if count else NONE, count
     if not count:
         dispatch.wake_at[index] = simulation.clock.next_release
@@ -193,15 +200,25 @@ def _ask(dispatch: Dispatch, index: int) -> bool:
 
 
 @inline
-def _rank(options: Array, starts: Array, count: int, target: int, start: float) -> int:
-    """Put a task among the first `count` options, by start and then index. Returns their number."""
-    place = count
-    while place > 0 and starts[place - 1] >= start:
-        if starts[place - 1] == start and options[place - 1] < target:
+def _drop_lost_prospects(prospects: Array, span: Span, claim: Array, now: float) -> None:
+    """Close the ranks of those seen before, without the claimed and the expired."""
+    first = span.seen
+    for place in range(span.seen - 1, span.first - 1, -1):
+        task = prospects[place]
+        is_open = (task.deadline >= now) & (not is_claimed(claim, task.task))
+        copy_record(prospects[first - 1], task)
+        first -= is_open
+    span.first = first
+
+
+@inline
+def _make_room(options: Array, count: int, task: int, start: float) -> int:
+    """Free a task's place among the first `count` options, by start and then index."""
+    rank = count
+    while rank > 0 and options[rank - 1].start >= start:
+        if options[rank - 1].start == start and options[rank - 1].task < task:
             break
-        if place < len(options):
-            options[place], starts[place] = options[place - 1], starts[place - 1]
-        place -= 1
-    if place < len(options):
-        options[place], starts[place] = target, start
-    return min(count + 1, len(options))
+        if rank < len(options):
+            copy_record(options[rank], options[rank - 1])
+        rank -= 1
+    return rank

@@ -2,7 +2,7 @@
 
 import math
 
-from tcbba_env.compiled import helper, inline
+from tcbba_env.compiled import copy_record, helper, inline
 from tcbba_env.scenario.world import FAILED, FLYING, HOMING, IDLE, NONE, SERVING, AgentRow
 from tcbba_env.simulator.state import FOUND_TAKEN, REFUSED, SERVED, UNVISITED, Leg, Simulation
 from tcbba_env.simulator.timing import (
@@ -69,16 +69,22 @@ def follow_route(simulation: Simulation, index: int) -> None:
 @helper
 def set_off(simulation: Simulation, index: int, now: float) -> None:
     """Leave for the first legal task of the route, or stand by."""
-    world = simulation.world
-    agent, leg = simulation.fleet.agents[index], simulation.fleet.legs[index]
-    halt(agent, leg, now)
+    agent = simulation.fleet.agents[index]
+    halt(agent, simulation.fleet.legs[index], now)
     target = _first_legal_task(simulation, index, agent)
     if target == NONE:
         stand_by(simulation, index, now)
-        return
+    else:
+        head_for(simulation, index, target, now)
+
+
+@inline
+def head_for(simulation: Simulation, index: int, target: int, now: float) -> None:
+    """An agent that stands still leaves for a legal task."""
+    world, agent = simulation.world, simulation.fleet.agents[index]
     task = world.tasks[target]
-    _aim(simulation, agent, leg, task.x, task.y)
-    agent.activity, agent.task = FLYING, target
+    _aim(simulation, agent, simulation.fleet.legs[index], task.x, task.y)
+    agent.activity, agent.task, agent.free_at = FLYING, target, now
     agent.start = service_start(task, now + travel_time(world.rules, agent, agent, task))
     _schedule(simulation, index, agent.start)
 
@@ -143,8 +149,8 @@ def _first_legal_task(simulation: Simulation, index: int, agent: AgentRow) -> in
 def locate(simulation: Simulation, index: int) -> None:
     """Bring `present[index]` up to the clock."""
     fleet, now = simulation.fleet, simulation.clock.now
-    fleet.present[index] = fleet.agents[index]
     agent = fleet.present[index]
+    copy_record(agent, fleet.agents[index])
     _move(agent, fleet.legs[index], now)
     agent.free_at = max(agent.free_at, now)
 

@@ -29,23 +29,32 @@ def message_room(world: World) -> int:
     return 8 * -(-(8 + 10 * len(world.tasks) + 12 * len(world.agents)) // 8)
 
 
-def new_simulation(
-    world: World, wiring: Wiring, seed: int, room: int, max_rounds: int = DEFAULT_MAX_ROUNDS
-) -> Simulation:
-    """A mission that is about to begin. `seed` decides which messages are lost."""
+def checked_max_rounds(max_rounds: int) -> int:
     if not isinstance(max_rounds, int | np.integer) or not 0 <= max_rounds < 2**31:
         raise InputError(f"max_rounds: must be from 0 to 2**31 - 1, got {brief(max_rounds)}")
+    return max_rounds
+
+
+def new_simulation(
+    world: World,
+    wiring: Wiring,
+    seed: int,
+    room: int,
+    max_rounds: int = DEFAULT_MAX_ROUNDS,
+    longest_route: int | None = None,
+) -> Simulation:
+    """A mission that is about to begin. `seed` decides which messages are lost."""
     agents, tasks, teams = len(world.agents), len(world.tasks), len(wiring.teams)
     slots = wiring.radio.delay + 1
     simulation = Simulation(
         world,
-        Clock.new(max_rounds=max_rounds),
+        Clock.new(max_rounds=checked_max_rounds(max_rounds)),
         Tally.new(),
         Fleet(
             agents=AgentRow.zeros(agents),
             present=AgentRow.zeros(agents),
             legs=Leg.zeros(agents),
-            routes=np.empty((agents, tasks + 1), np.int64),
+            routes=np.empty((agents, (longest_route or tasks) + 1), np.int64),
             visited=np.empty((agents, tasks), np.int8),
             services=Service.zeros(tasks),
         ),
@@ -93,7 +102,7 @@ def restart(simulation: Simulation, seed: int) -> None:
     tally.served = tally.duplicates = tally.illegal = 0
     tally.rounds = tally.messages = tally.bytes = 0
     simulation.radio.seed, simulation.radio.stale = seed, True
-    copy(fleet.agents, simulation.world.agents)
+    copy(fleet.agents.view(np.float64), simulation.world.agents.view(np.float64))
     for index, leg in enumerate(fleet.legs):
         leg.length = leg.flown = leg.earned = 0.0
         leg.due, leg.named_no_task = simulation.world.fails_at[index], False

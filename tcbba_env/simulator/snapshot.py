@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 from itertools import takewhile
+from typing import Any
 
 from tcbba_env.compiled import Array
-from tcbba_env.scenario.world import FAILED
+from tcbba_env.scenario.world import FAILED, NONE
 from tcbba_env.simulator.state import FOUND_TAKEN, SERVED, Simulation
 
 
@@ -13,12 +14,13 @@ class Insight:
     """What one agent is thinking, if its policy cares to tell."""
 
     stage: str  # A few words, such as "stage 1: auction within the team".
-    bundle: tuple[int, ...]  # Its tasks in the order of bidding.
-    bids: Array  # float64[m]: the winning bids as it knows them; infinite if not for sale.
-    winners: Array  # int[m]: the agent that it believes to win, or -1.
-    team_bids: Array  # float64[m]: the same between teams.
-    team_winners: Array  # int[m]
-    pool: Array  # bool[m]: tasks on offer between teams.
+    bundle: tuple[int, ...] = ()  # Its tasks in the order of bidding.
+    # Each of these has a value for every task, or one for all.
+    bids: Any = 0.0  # The winning bids as it knows them; infinite if not for sale.
+    winners: Any = NONE  # The agent that it believes to win.
+    team_bids: Any = 0.0  # The same between teams.
+    team_winners: Any = NONE
+    pool: Any = False  # Whether the task is on offer between teams.
 
 
 @dataclass(frozen=True)

@@ -53,4 +53,5 @@ def last_start(rules: Rules, agent: AgentRow, task: TaskRow) -> float:
 @inline
 def reward(task: TaskRow, start: float) -> float:
     """One term of equation 12."""
-    return task.value * math.exp(-task.discount * (start - task.earliest))
+    decay = task.discount * (start - task.earliest)
+    return task.value * math.exp(-decay) if decay else task.value

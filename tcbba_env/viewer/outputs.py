@@ -2,12 +2,11 @@
 
 import os
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from tcbba_env.errors import InputError
-from tcbba_env.files import replacing
+from tcbba_env.files import check_writable
 from tcbba_env.viewer.recording import Recording
 from tcbba_env.viewer.recording_file import save_recordings
 
@@ -47,12 +46,14 @@ class Outputs:
 
             find_ffmpeg()
         taken = {os.path.realpath(path) for path in inputs if os.path.exists(path)}
+        for folder in filter(os.path.isdir, inputs):
+            tables = (it for it in folder.iterdir() if it.stem.lower() in ("agents", "tasks"))
+            taken.update(map(os.path.realpath, tables))
         for path in filter(None, (self.video, self.image, self.record, *other_outputs)):
             if os.path.realpath(path) in taken:
                 raise InputError(f"{path}: this command already reads or writes that file")
             taken.add(os.path.realpath(path))
-            with suppress(InterruptedError), replacing(path):
-                raise InterruptedError  # Only a trial: what is at `path` stays.
+            check_writable(path)
 
     def make(self, recordings: Sequence[Recording]) -> None:
         if self.record:

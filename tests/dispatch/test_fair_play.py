@@ -27,8 +27,10 @@ def turns(scenario, agent=None, until=np.inf, hears="merged", others_pick=0):
 
 
 @pytest.mark.parametrize("hears", ["merged", "teams", "everything"])
-def test_future_tasks_cannot_be_seen(hears):
+@pytest.mark.parametrize("max_tasks", [20, None])
+def test_future_tasks_cannot_be_seen(hears, max_tasks):
     world = load_scenario("pop-up", 1)
+    world = world.replace(agents=[agent.replace(max_tasks=max_tasks) for agent in world.agents])
     present = [task for task in world.tasks if task.release < 200]
     changed = [
         task if task.release < 200 else task.replace(x=0, value=1e6, release=200, earliest=200)

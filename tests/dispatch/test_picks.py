@@ -3,14 +3,9 @@ import math
 import numpy as np
 import pytest
 
-from tcbba_baselines.heuristics import Nearest
 from tcbba_env import Agent, Network, Scenario, Task, dispatch_v0, load_scenario, run
 
 WAIT = 16
-
-
-class AllHearingNearest(Nearest):
-    hears = "everything"
 
 
 def nearest_by_hand(scenario):
@@ -38,7 +33,7 @@ def nearest_by_hand(scenario):
 @pytest.mark.parametrize("seed", range(3))
 def test_nearest_equals_the_rule_written_by_hand(family, seed):
     scenario = load_scenario(family, seed)
-    assert run(scenario, AllHearingNearest()).routes == nearest_by_hand(scenario)
+    assert run(scenario, "nearest:hears=everything").routes == nearest_by_hand(scenario)
 
 
 def test_the_observation_holds_what_the_docs_say():

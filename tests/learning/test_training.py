@@ -11,14 +11,30 @@ from support import tcbba
 from tcbba_baselines.learning.checkpoints import FILE_NAME, Settings, load_checkpoint
 from tcbba_baselines.learning.demonstrations import demonstrate, load_demonstrations
 from tcbba_baselines.learning.training import train
-from tcbba_env import FIRST_TRAINING_SEED, InputError, dispatch_v0, load_allocator, run
+from tcbba_env import (
+    FIRST_TRAINING_SEED,
+    InputError,
+    dispatch_v0,
+    load_allocator,
+    load_scenario,
+    run,
+    save_scenario,
+)
 from tcbba_env.scenario.families import Family
 
 SETTINGS = Settings("learned-dispatch", "deadlines", seed=1, pairs=4, imitation=None)
 
 
 def trained(folder, generations, settings=SETTINGS, jobs=1):
-    return train(settings, folder, generations, jobs, lambda weights: weights, lambda _: None)
+    return train(
+        settings,
+        settings.scenario,
+        folder,
+        generations,
+        jobs,
+        lambda weights: weights,
+        lambda _: None,
+    )
 
 
 @pytest.mark.parametrize("learner", ["learned-dispatch", "learned-bids", "tuned-rule"])
@@ -68,6 +84,30 @@ def test_a_folder_with_another_run_is_refused_and_kept(tmp_path):
     with pytest.raises(InputError, match="seed 1, not 2"):
         trained(tmp_path, 1, replace(SETTINGS, seed=2))
     assert (tmp_path / FILE_NAME).read_bytes() == before
+
+
+def test_a_changed_scenario_file_is_another_run(tmp_path):
+    arguments = [
+        "train",
+        "tuned-rule",
+        "--scenario",
+        "day.json",
+        "--generations",
+        0,
+        "--out",
+        "run",
+    ]
+    statuses = []
+    for seed in (0, 0, 1):
+        save_scenario(load_scenario("deadlines", seed), tmp_path / "day.json")
+        statuses.append(tcbba(*arguments, cwd=tmp_path).returncode)
+    assert statuses == [0, 0, 2]
+
+
+def test_demonstrate_never_overwrites_a_scenario(tmp_path):
+    save_scenario(load_scenario("deadlines"), tmp_path / "day.json")
+    assert tcbba("demonstrate", "day.json", "--out", "day.json", cwd=tmp_path).returncode == 2
+    assert load_scenario(tmp_path / "day.json") == load_scenario("deadlines")
 
 
 @pytest.mark.parametrize("teacher", ["cbba", "nearest", "search:iterations=500"])

@@ -9,11 +9,15 @@ from tcbba_env import InputError, Planner, load_allocator, run
 from tcbba_env.allocators.registry import installed
 from tcbba_env.scenario.families import FAMILIES
 
+FORMAT_1_KEYS = """scenario allocator seed score served distance duplicates illegal rounds messages
+bytes converged seconds hears routes starts"""
+
 MINE = """
 import tcbba_env
 
 class Idle(tcbba_env.MissionAllocator):
     def __init__(self, patience=1):
+        print("loading")
         self.patience = patience
 
     def policy(self, briefing):
@@ -29,6 +33,7 @@ def test_run_prints_the_result_as_one_json_object():
     expected = json.loads((CASES / "expected.json").read_text())["overlap-50.json"]["tcbba-v1"]
     assert printed["routes"] == expected["routes"]
     assert printed["score"] == pytest.approx(expected["score"], abs=1e-5)
+    assert printed["format"] == 1 and printed.keys() >= set(FORMAT_1_KEYS.split())
     assert printed["converged"] is True and printed["rounds"] > 0 and printed["seconds"] > 0
 
 
@@ -91,6 +96,7 @@ def test_a_mistake_exits_2_without_a_traceback(tmp_path, arguments, words):
         ("nearest:speed=3", "unknown option"),
         ("tcbba-warm:keep=2", "from 0 to 1"),
         ("nowhere:thing", "cannot import"),
+        ("absent.py:thing", "no such file"),
         ("json:lods", "did you mean 'loads'"),
         ("", "unknown allocator"),
     ],
@@ -98,6 +104,45 @@ def test_a_mistake_exits_2_without_a_traceback(tmp_path, arguments, words):
 def test_a_wrong_name_or_option_is_explained(name, words):
     with pytest.raises(InputError, match=words):
         load_allocator(name)
+
+
+def test_two_files_of_one_name_are_not_taken_for_each_other(tmp_path):
+    for folder in "ab":
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "mine.py").write_text(MINE)
+    names = ["--allocator", "a/mine.py:Idle", "--versus", "b/mine.py:Idle"]
+    finished = tcbba("run", "deadlines", *names, cwd=tmp_path)
+    assert finished.returncode == 2 and "already taken" in finished.stderr
+
+
+def test_a_plan_never_overwrites_a_table_of_its_scenario(tmp_path):
+    (tmp_path / "agents.csv").write_text("id,x,y\na,0,0\n")
+    (tmp_path / "tasks.csv").write_text(tasks := "id,x,y\nt,5,5\n")
+    finished = tcbba("run", tmp_path, "--plan", tmp_path / "tasks.csv")
+    assert finished.returncode == 2 and "already reads" in finished.stderr
+    assert (tmp_path / "tasks.csv").read_text() == tasks
+
+
+def test_a_policy_may_explain_only_its_stage(tmp_path):
+    explaining = """
+class Talker(tcbba_env.MissionAllocator):
+    def policy(self, briefing):
+        act = lambda seen: {"ready": 3}
+        act.explain = lambda: tcbba_env.Insight("thinking")
+        return act
+"""
+    (tmp_path / "mine.py").write_text(MINE + explaining)
+    tcbba(
+        "run",
+        "deadlines",
+        "--allocator",
+        "mine:Talker",
+        "--image",
+        "end.png",
+        cwd=tmp_path,
+        check=True,
+    )
+    assert (tmp_path / "end.png").stat().st_size > 10_000
 
 
 def test_options_take_their_annotated_types():

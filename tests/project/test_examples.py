@@ -29,13 +29,18 @@ def test_each_custom_allocator_beats_chance():
 )
 def test_a_library_trains_and_its_policy_enters_a_comparison(script, library, tmp_path):
     pytest.importorskip(library)
-    weights = []
+    file, weights = (tmp_path / script).with_suffix(".safetensors"), []
     for updates in ("0", "2"):
         python(script, "--updates", updates, folder=tmp_path)
-        weights.append((tmp_path / script).with_suffix(".safetensors").read_bytes())
+        weights.append(file.read_bytes())
     assert weights[0] != weights[1]
 
-    allocators = ["--allocator", f"{EXAMPLES / script}:Trained", "--allocator", "tcbba-v2"]
+    allocators = [
+        "--allocator",
+        f"{EXAMPLES / script}:Trained:weights={file.name}",
+        "--allocator",
+        "tcbba-v2",
+    ]
     finished = tcbba(
         "compare", "deadlines", *allocators, "--seeds", 2, "--out", "out", "--jobs", 1, cwd=tmp_path
     )

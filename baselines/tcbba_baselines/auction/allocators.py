@@ -14,6 +14,7 @@ from tcbba_baselines.auction.state import Agent, Variant
 from tcbba_env import Briefing
 from tcbba_env.allocators.engines import play_fused, play_stepped, rehearsal
 from tcbba_env.allocators.kinds import FusedAllocator
+from tcbba_env.scenario.world import Rules
 from tcbba_env.simulator.briefing import brief_agents
 from tcbba_env.simulator.setup import new_actions
 from tcbba_env.simulator.state import Simulation
@@ -54,12 +55,11 @@ class Auction(FusedAllocator):
         return Variant.new(sharing=True, rebuild=True)
 
     def _agents(self, briefings: Sequence[Briefing]) -> Agent:
-        tasks, rules, pinned = (
-            briefings[0].task_slots,
-            briefings[0].rules,
-            self.insertion == "pinned",
+        common, pinned = briefings[0], self.insertion == "pinned"
+        rules = Rules.new(**{name: getattr(common, name) for name in Rules.columns})
+        bidders = new_bidders(
+            len(briefings), common.task_slots, rules, pinned, self.bid is not None
         )
-        bidders = new_bidders(len(briefings), tasks, rules, pinned, offers=self.bid is not None)
         return new_agents(briefings, self._variant(), bidders)
 
 

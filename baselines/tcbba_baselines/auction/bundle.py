@@ -13,7 +13,7 @@ from tcbba_baselines.auction.bids import NO_BID, NOT_FOR_SALE, PER_POINT, RESERV
 from tcbba_baselines.auction.estimates import COLUMNS, best_insertion, bound_gains, set_columns
 from tcbba_baselines.auction.offers import Offer, call_bid_function, describe_offer
 from tcbba_baselines.auction.path import Path, PathState, Stop, insert, marginal_gain, time_path
-from tcbba_env.compiled import Array, Record, helper, inline
+from tcbba_env.compiled import Array, Record, copy_record, helper, inline
 from tcbba_env.references import by_reference
 from tcbba_env.scenario.world import NONE, AgentRow, Rules, TaskRow
 from tcbba_env.stacking import repeat
@@ -160,7 +160,8 @@ def start_over(bidder: Bidder, tasks: Array, eligible: Array, kept: Array) -> No
     for index, task in enumerate(tasks):
         state.top_value = max(state.top_value, task.value)
         if eligible[index]:
-            bidder.tasks[state.candidates], path.tasks[state.candidates] = index, task
+            bidder.tasks[state.candidates] = index
+            copy_record(path.tasks[state.candidates], task)
             set_columns(path, bidder.columns, state.candidates)
             state.shortest = min(state.shortest, task.duration)
             state.candidates += 1

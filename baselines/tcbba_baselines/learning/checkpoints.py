@@ -23,6 +23,7 @@ class Settings:
     seed: int
     pairs: int
     imitation: str | None  # A hash of the demonstrations that it began with.
+    scenario_hash: str | None = None  # Of a scenario file's content.
 
 
 @dataclass

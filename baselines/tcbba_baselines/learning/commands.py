@@ -7,23 +7,25 @@ from typing import Annotated
 
 import typer
 
-from tcbba_env import FIRST_TRAINING_SEED, InputError, load_allocator
+from tcbba_env import FIRST_TRAINING_SEED, InputError, Scenario, load_allocator
 from tcbba_env.compiled import Array
 from tcbba_env.errors import suggestion
+from tcbba_env.files import check_writable
 from tcbba_env.scenario.loading import resolve
 
-Scenario = Annotated[str, typer.Option(help="A built-in name or a file.")]
+Agents = Annotated[int | None, typer.Option(help="Fleet size, if the file has none.")]
 
 
 def train(
     learner: Annotated[str, typer.Argument(help="learned-bids, learned-dispatch or tuned-rule.")],
     out: Annotated[Path, typer.Option(help="The run's folder. The same command resumes it.")],
-    scenario: Scenario = "deadlines",
+    scenario: Annotated[str, typer.Option(help="A built-in name or a file.")] = "deadlines",
     seed: Annotated[int, typer.Option(min=0, max=2**63 - 1, help="The training seed.")] = 0,
     generations: Annotated[int | None, typer.Option(min=0, help="Where to stop.")] = None,
     pairs: Annotated[int, typer.Option(min=1, max=10_000, help="Trials a generation.")] = 64,
     imitate: Annotated[Path | None, typer.Option(help="Start from these demonstrations.")] = None,
     jobs: Annotated[int | None, typer.Option(min=1, help="Cores to use; all by default.")] = None,
+    agents: Agents = None,
 ) -> None:
     """Train a learned allocator by evolution strategies."""
     from rich.console import Console
@@ -35,6 +37,8 @@ def train(
 
     if learner not in LEARNERS:
         raise InputError(f"unknown learner {learner!r}; {suggestion(learner, LEARNERS)}")
+    source = resolve(scenario, agents)
+    content = _hash(source.model_dump_json().encode()) if isinstance(source, Scenario) else None
     first_weights, imitation = _imitation(learner, imitate, seed)
     total = LEARNERS[learner].generations if generations is None else generations
     with Progress(console=Console(stderr=True)) as progress:
@@ -49,8 +53,8 @@ def train(
                 progress.console.print(text)
             curves.save_curves(checkpoint, out)
 
-        settings = Settings(learner, scenario, seed, pairs, imitation)
-        training.train(settings, out, total, jobs or -1, first_weights, report)
+        settings = Settings(learner, Path(scenario).name, seed, pairs, imitation, content)
+        training.train(settings, source, out, total, jobs or -1, first_weights, report)
     print(f"Trained. Use it as --allocator {learner}:checkpoint={out}")
 
 
@@ -59,6 +63,7 @@ def demonstrate(
     out: Annotated[Path, typer.Option(help="The data set, a safetensors file.")],
     allocator: Annotated[str, typer.Option(help="The teacher.")] = "search",
     episodes: Annotated[int, typer.Option(min=1, max=5_000, help="On training seeds.")] = 100,
+    agents: Agents = None,
 ) -> None:
     """Record an allocator's decisions as a data set for imitation."""
     from rich.console import Console
@@ -66,7 +71,10 @@ def demonstrate(
 
     from tcbba_baselines.learning import demonstrations, tensor_files
 
-    source, teacher = resolve(scenario), load_allocator(allocator)
+    if out.suffix != ".safetensors":
+        raise InputError(f"--out: {out}: the name must end in .safetensors")
+    source, teacher = resolve(scenario, agents), load_allocator(allocator)
+    check_writable(out)
     seeds = range(FIRST_TRAINING_SEED, FIRST_TRAINING_SEED + episodes)
     shown = track(seeds, "Recording", console=Console(stderr=True))
     arrays, share = demonstrations.demonstrate(source, teacher, shown)
@@ -90,5 +98,9 @@ def _imitation(
         from tcbba_baselines.learning.imitation import imitate
     except ModuleNotFoundError:
         raise InputError('--imitate needs torch: pip install ".[train]" in the checkout') from None
-    digest = hashlib.sha256(data["observations"].tobytes() + data["actions"].tobytes())
-    return lambda weights: imitate(data, weights, seed), digest.hexdigest()[:16]
+    digest = _hash(data["observations"].tobytes() + data["actions"].tobytes())
+    return lambda weights: imitate(data, weights, seed), digest
+
+
+def _hash(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:16]

@@ -18,6 +18,7 @@ from tcbba_env.simulator.dispatching import advance, new_dispatch, pick
 from tcbba_env.simulator.wiring import wire
 
 WAIT = DEFAULT_CHOICES
+MOST_DECISIONS = 1_500_000  # What fits into a file that `tensor_files` will read.
 KIND = "set of demonstrations"
 _ROW_SHAPES = {
     "observations": (observation_size(DEFAULT_CHOICES),),
@@ -39,6 +40,8 @@ def demonstrate(
         dispatch = new_dispatch(to_world(mission), wire(mission, hears), seed, DEFAULT_CHOICES)
         for seen, action in _follow(dispatch, _indices(mission, result.routes)):
             rows.append((seen["observation"], seen["action_mask"], action, episode))
+        if len(rows) > MOST_DECISIONS:
+            raise InputError(f"more than {MOST_DECISIONS:,} decisions; record {episode} episodes")
         taught += result.score
         earned += dispatch.simulation.tally.score
     if not rows:
@@ -69,7 +72,7 @@ def _follow(dispatch: Dispatch, routes: list[list[int]]) -> Iterator[tuple[Obser
         route, now = routes[dispatch.desk.turn], simulation.clock.now
         while route and simulation.world.tasks["latest"][route[0]] < now:
             route.pop(0)
-        options = dispatch.options[: dispatch.desk.offered].tolist()
+        options = dispatch.options["task"][: dispatch.desk.offered].tolist()
         action = options.index(route.pop(0)) if route and route[0] in options else WAIT
         yield observe(dispatch), action
         pick(dispatch, action)

@@ -6,7 +6,12 @@ import numpy as np
 
 from tcbba_baselines.learning.network import HIDDEN, evaluate
 from tcbba_env.compiled import Array, kernel
-from tcbba_env.environments.dispatch_spaces import AGENT_FEATURES, TASK_FEATURES, describe_turn
+from tcbba_env.environments.dispatch_spaces import (
+    AGENT_FEATURES,
+    TASK_FEATURES,
+    TIME_UNIT,
+    describe_turn,
+)
 from tcbba_env.simulator.claims import Dispatch
 from tcbba_env.simulator.dispatching import advance, pick
 
@@ -29,8 +34,8 @@ def describe_options(features: Array, mask: Array, inputs: Array) -> int:
         finish = task[UNTIL_START] + task[DURATION]
         spoilt = next_rate = 0.0
         for other_option, other in enumerate(tasks):
-            # In time units, of which the horizon has five. A tenth of one is left for the flight.
-            expires = other[UNTIL_START] + 5 * other[SLACK] ** 2 < finish + 0.1
+            # A tenth of a time unit is left for the flight there.
+            expires = other[UNTIL_START] + other[SLACK] ** 2 / TIME_UNIT < finish + 0.1
             if other_option != option and expires:
                 spoilt = max(spoilt, other[RATE])
             elif other_option != option:

@@ -18,6 +18,7 @@ from tcbba_baselines.learning.learners import LEARNERS, Learner, auction_score
 from tcbba_env.compiled import Array
 from tcbba_env.environments.episodes import Episode, Episodes
 from tcbba_env.errors import InputError
+from tcbba_env.scenario.loading import ScenarioLike
 from tcbba_env.scenario.seeds import FIRST_TRAINING_SEED, training_seed
 
 WORLDS_PER_PAIR = 2
@@ -28,6 +29,7 @@ HALF_RATE_AFTER = 150  # Generations.
 
 def train(
     settings: Settings,
+    scenario: ScenarioLike,
     folder: Path,
     generations: int,
     jobs: int,
@@ -38,7 +40,7 @@ def train(
 
     The result depends neither on `jobs` nor on interruptions.
     """
-    learner, episodes = LEARNERS[settings.learner], Episodes(settings.scenario, "merged")
+    learner, episodes = LEARNERS[settings.learner], Episodes(scenario, "merged")
     watched = [episodes.draw(FIRST_TRAINING_SEED + index) for index in range(CURVE_WORLDS)]
     with _locked(folder), Parallel(jobs, prefer="threads") as parallel:
         if (folder / FILE_NAME).exists():

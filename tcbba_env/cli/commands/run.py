@@ -1,6 +1,8 @@
 """`tcbba run`"""
 
 import json
+import sys
+from contextlib import redirect_stdout
 from dataclasses import asdict
 from itertools import zip_longest
 from pathlib import Path
@@ -47,16 +49,17 @@ def command(
     """Fly one mission, and print its score, routes and rounds."""
     mission = load_scenario(scenario, seed, agents=agents)
     names = [allocator] if versus is None else [allocator, versus]
-    allocators = [load_allocator(name) for name in names]
     outputs = Outputs(watch, video, image, record, speed)
     outputs.check([Path(scenario)], plan)
 
     recordings = [Recording(mission, name, seed) for name in names] if outputs.wanted else []
     observers = [recording.add for recording in recordings]
-    results = [
-        run(mission, each, seed=seed, engine=engine, max_rounds=max_rounds, observer=observer)
-        for each, observer in zip_longest(allocators, observers)
-    ]
+    with redirect_stdout(sys.stderr):  # What an allocator prints must not spoil the result.
+        allocators = [load_allocator(name) for name in names]
+        results = [
+            run(mission, each, seed=seed, engine=engine, max_rounds=max_rounds, observer=observer)
+            for each, observer in zip_longest(allocators, observers)
+        ]
     if plan:
         save_plan(mission, results[0], plan)
     flown = list(zip(names, results, strict=True))
