@@ -106,7 +106,7 @@ def _copy_record(_typing: Any, target: Any, source: Any) -> Any:
 
     def generate(context: Any, builder: Any, _signature: Any, records: Any) -> None:
         size = context.get_constant(numba.intp, target.size)
-        cgutils.raw_memmove(builder, *records, size, itemsize=1)
+        cgutils.raw_memmove(builder, records[0], records[1], size, itemsize=1)
 
     return (numba.void(target, source), generate) if target == source else None
 
