@@ -21,7 +21,7 @@ import numpy as np
 import platformdirs
 from numba.core import cgutils, event
 from numba.core.typing.templates import infer_global
-from numba.extending import intrinsic
+from numba.extending import intrinsic, lower_builtin, type_callable
 from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[Any]
@@ -112,6 +112,17 @@ def _copy_record(_typing: Any, target: Any, source: Any) -> Any:
 
 
 copy_record: Any = intrinsic(_copy_record)
+
+
+def trailing_zeros(word: int) -> int:
+    """The place of the lowest set bit. In a kernel it is one instruction."""
+    return int(word & -word).bit_length() - 1
+
+
+type_callable(trailing_zeros)(lambda _context: lambda _word: numba.int64)
+lower_builtin(trailing_zeros, numba.int64)(
+    lambda _context, builder, _signature, words: builder.cttz(words[0], cgutils.true_bit)
+)
 
 
 @inline

@@ -86,7 +86,7 @@ def play_fused(allocator: FusedAllocator, trial: Trial) -> Simulation:
     """The same policies and the same simulator, in one compiled loop."""
     world, wiring = to_world(trial.scenario), wire(trial.scenario, allocator.hears)
     simulation = new_simulation(world, wiring, trial.seed, message_room(world), trial.max_rounds)
-    trial.timed(allocator.run_fused, simulation)
+    trial.timed(allocator.run_fused, simulation, brief_agents(simulation), new_actions(simulation))
     return simulation
 
 

@@ -11,7 +11,7 @@ from tcbba_env.environments.base import Observation
 from tcbba_env.environments.dispatch_spaces import DEFAULT_CHOICES
 from tcbba_env.scenario.world import World
 from tcbba_env.simulator.briefing import Briefing
-from tcbba_env.simulator.state import Simulation
+from tcbba_env.simulator.state import Actions, Simulation
 from tcbba_env.simulator.wiring import Hears
 
 MissionPolicy: TypeAlias = Callable[[Observation], Mapping[str, Any]]
@@ -41,7 +41,9 @@ class FusedAllocator(MissionAllocator):
     """A mission allocator whose policies can also run without the environment's dicts."""
 
     @abstractmethod
-    def run_fused(self, simulation: Simulation) -> None:
+    def run_fused(
+        self, simulation: Simulation, briefings: list[Briefing], actions: Actions
+    ) -> None:
         """Play the whole mission, exactly as the policies would."""
 
 

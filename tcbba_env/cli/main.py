@@ -48,7 +48,7 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # A terminal may not have every letter of a name.
         sys.stdout.reconfigure(errors="backslashreplace")
     on_first_compilation(
-        lambda: print("Compiling, which is needed only once (under a minute) ...", file=sys.stderr)
+        lambda: print("Compiling, which is needed only once (about a minute) ...", file=sys.stderr)
     )
     try:
         build_app()(prog_name="tcbba")

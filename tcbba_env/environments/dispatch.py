@@ -6,11 +6,14 @@ from typing import Any, ClassVar, Literal, TypeAlias, get_args
 
 from gymnasium.spaces import Discrete
 
+from tcbba_env.compiled import Array, kernel
 from tcbba_env.environments import dispatch_spaces
 from tcbba_env.environments.base import METADATA, Info, Observation, Reset, SimulatedEnv, Step
+from tcbba_env.environments.dispatch_spaces import describe_turn
 from tcbba_env.errors import AllocatorError, InputError, brief, suggestion
 from tcbba_env.scenario.loading import ScenarioLike
 from tcbba_env.scenario.world import NONE
+from tcbba_env.simulator.claims import Dispatch
 from tcbba_env.simulator.clock import survey
 from tcbba_env.simulator.dispatching import advance, new_dispatch, pick
 from tcbba_env.simulator.wiring import Hears
@@ -57,27 +60,25 @@ class DispatchEnv(SimulatedEnv):
     def reset(self, seed: int | None = None, options: dict[str, Any] | None = None) -> Reset:
         self._dispatch = new_dispatch(*self._episodes.draw(seed), self.choices)
         self._begin(self._dispatch.simulation)
-        return self._advance(), self._infos()
+        return self._advance(NONE), self._infos()
 
     def step(self, actions: Mapping[str, Any]) -> Step:
         """Only the action of the agent whose turn it is counts."""
         self._check_running()
+        choice = NONE
         if self._turn != NONE:
             agent = self.possible_agents[self._turn]
             if not isinstance(actions, Mapping) or agent not in actions:
                 raise AllocatorError(f"it is the turn of {agent}, but the actions hold none for it")
-            pick(self._dispatch, dispatch_spaces.checked_choice(actions[agent], self._turn))
-        return self._finish_step(self._advance(), shared=self.reward == "team")
+            choice = dispatch_spaces.checked_choice(actions[agent], self._turn)
+        return self._finish_step(self._advance(choice), shared=self.reward == "team")
 
-    def _advance(self) -> dict[str, Observation]:
-        advance(self._dispatch, math.inf)
-        survey(self._simulation)  # For `state` and `render`.
-        self._turn = int(self._dispatch.desk["turn"])
+    def _advance(self, choice: int) -> dict[str, Observation]:
+        features, masks = dispatch_spaces.blanks(len(self.possible_agents), self.choices)
+        self._turn = _step(self._dispatch, choice, features, masks)
         return {
-            agent: dispatch_spaces.observe(self._dispatch)
-            if index == self._turn
-            else dispatch_spaces.blank_observation(self.choices)
-            for index, agent in enumerate(self.possible_agents)
+            agent: {"observation": own_features, "action_mask": mask}
+            for agent, own_features, mask in zip(self.possible_agents, features, masks, strict=True)
         }
 
     def _infos(self) -> dict[str, Info]:
@@ -85,3 +86,14 @@ class DispatchEnv(SimulatedEnv):
         for index, info in enumerate(infos.values()):
             info["turn"] = float(index == self._turn)
         return infos
+
+
+@kernel
+def _step(dispatch: Dispatch, choice: int, features: Array, masks: Array) -> int:
+    """Returns whose turn it is. It is one kernel because a call costs more than the work."""
+    pick(dispatch, choice)
+    advance(dispatch, math.inf)
+    survey(dispatch.simulation)  # For `state` and `render`.
+    turn = dispatch.desk.turn
+    describe_turn(dispatch, features[turn], masks[turn])
+    return turn

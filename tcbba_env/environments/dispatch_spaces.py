@@ -39,19 +39,18 @@ def observation_space(choices: int) -> Dict:
     return Dict(observation=features, action_mask=MultiBinary(int(choices) + 1))
 
 
-def blank_observation(choices: int) -> Observation:
-    """What an agent sees while it is not its turn: nothing, and only the choice to wait."""
-    mask = np.zeros(choices + 1, np.int8)
-    mask[choices] = 1
-    features = np.zeros(_AGENT_WIDTH + choices * _TASK_WIDTH, np.float32)
-    return {"observation": features, "action_mask": mask}
+def blanks(agents: int, choices: int) -> tuple[Array, Array]:
+    """Features and masks of agents that do not have the turn: nothing, and the choice to wait."""
+    masks = np.zeros((agents, choices + 1), np.int8)
+    masks[:, choices] = 1
+    return np.zeros((agents, _AGENT_WIDTH + choices * _TASK_WIDTH), np.float32), masks
 
 
 def observe(dispatch: Dispatch) -> Observation:
     """The observation of the agent whose turn it is."""
-    observation = blank_observation(len(dispatch.options))
-    describe_turn(dispatch, observation["observation"], observation["action_mask"])
-    return observation
+    features, masks = blanks(1, len(dispatch.options))
+    describe_turn(dispatch, features[0], masks[0])
+    return {"observation": features[0], "action_mask": masks[0]}
 
 
 def checked_choice(action: Any, index: int) -> int:

@@ -15,9 +15,7 @@ from tcbba_env import Briefing
 from tcbba_env.allocators.engines import play_fused, play_stepped, rehearsal
 from tcbba_env.allocators.kinds import FusedAllocator
 from tcbba_env.scenario.world import Rules
-from tcbba_env.simulator.briefing import brief_agents
-from tcbba_env.simulator.setup import new_actions
-from tcbba_env.simulator.state import Simulation
+from tcbba_env.simulator.state import Actions, Simulation
 from tcbba_env.simulator.wiring import Hears
 
 STEPS_PER_CALL = 64  # Between calls, Python gets the chance to see Ctrl-C.
@@ -42,8 +40,10 @@ class Auction(FusedAllocator):
     def policy(self, briefing: Briefing) -> AuctionPolicy:
         return AuctionPolicy(briefing, self._agents([briefing]), self.bid)
 
-    def run_fused(self, simulation: Simulation) -> None:
-        agents, actions = self._agents(brief_agents(simulation)), new_actions(simulation)
+    def run_fused(
+        self, simulation: Simulation, briefings: list[Briefing], actions: Actions
+    ) -> None:
+        agents = self._agents(briefings)
         while not simulation.clock["over"]:
             with calling(self.bid, agents.bidder):
                 play(simulation, agents, actions, STEPS_PER_CALL)

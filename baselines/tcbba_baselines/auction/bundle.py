@@ -53,8 +53,8 @@ class Bidder(NamedTuple):
     bundle: Array  # Entry[L]
     tasks: Array  # int64[m]: each candidate's task
     prices: Array  # int64[m]: the least bid that wins each candidate
-    gains: Array  # int64[levels, m]
-    places: Array  # int16[levels, m]: the stop behind which it has that gain, or ESTIMATED
+    gains: Array  # int64[levels * m]: a row of candidates for each level
+    places: Array  # int16, likewise: the stop behind which it has that gain, or ESTIMATED
     columns: Array  # float64[COLUMNS, m]
     offers: Array  # Offer[m], for a bid function
 
@@ -75,8 +75,8 @@ def new_bidders(count: int, tasks: int, rules: Rules, pinned: bool, offers: bool
         bundle=np.empty((count, tasks), Entry.dtype),
         tasks=np.empty((count, tasks), np.int64),
         prices=np.empty((count, tasks), np.int64),
-        gains=np.empty((count, REMEMBERED_LEVELS, tasks), np.int64),
-        places=np.empty((count, REMEMBERED_LEVELS, tasks), np.int16),
+        gains=np.empty((count, REMEMBERED_LEVELS * tasks), np.int64),
+        places=np.empty((count, REMEMBERED_LEVELS * tasks), np.int16),
         columns=np.empty((count, COLUMNS, tasks)),
         offers=np.empty((count, tasks if offers else 0), Offer.dtype),
     )
@@ -108,7 +108,7 @@ def propose(bidder: Bidder) -> tuple[int, int]:
     if state.size >= min(bidder.path.agent.room, state.candidates):
         return NONE, NO_BID
     cap = bidder.bundle[state.size - 1].bid if state.size else RESERVED
-    gains, places = bidder.gains[_row(state)][: state.candidates], bidder.places[_row(state)]
+    gains, places = bidder.gains[_row(state) :][: state.candidates], bidder.places[_row(state) :]
     if state.size >= state.appraised:
         _appraise(bidder, gains, places)
     while True:
@@ -129,8 +129,8 @@ def accept(bidder: Bidder, candidate: int, bid: int) -> None:
         state.appraised = min(state.appraised, state.size + 1)
         state.laid = state.laid if state.laid <= state.size else NONE
     entry.task, entry.candidate, entry.bid = bidder.tasks[candidate], candidate, bid
-    entry.after = bidder.places[_row(state), candidate]
-    entry.gain = bidder.gains[_row(state), candidate]
+    entry.after = bidder.places[_row(state) + candidate]
+    entry.gain = bidder.gains[_row(state) + candidate]
     bidder.prices[candidate] = NOT_FOR_SALE
     state.size += 1
 
@@ -189,8 +189,8 @@ def write_route(bidder: Bidder, route: Array) -> None:
 
 @inline
 def _row(state: BidderState) -> int:
-    """The levels that are too deep to remember share the last row."""
-    return min(state.size - state.kept, REMEMBERED_LEVELS - 1)
+    """Where the present level's row starts. Those too deep to remember share the last one."""
+    return min(state.size - state.kept, REMEMBERED_LEVELS - 1) * state.candidates
 
 
 @inline

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tcbba_baselines.auction.bids import DONE, NO_BID, beats
-from tcbba_env.compiled import Array, helper, inline
+from tcbba_env.compiled import Array, helper, inline, trailing_zeros
 from tcbba_env.scenario.world import NONE
 
 LEAVE, UPDATE, RESET = range(3)
@@ -74,14 +74,14 @@ def decide(
 @helper
 def merge(own: Beliefs, receiver: int, heard: Beliefs, sender: int, flags: Array) -> None:
     """Apply the table to a message, and only then take over its time stamps."""
-    words = flags.view(np.uint64)[: len(own.bids) // 8 + 1]  # Eight flags at a glance.
+    words = flags.view(np.int64)[: len(own.bids) // 8 + 1]  # Eight flags at a glance.
     words[-1] = 0
     _flag_disputes(own, receiver, heard, sender, flags)
     for word in range(len(words)):
-        if words[word]:
-            for task in range(8 * word, 8 * word + 8):
-                if flags[task]:
-                    _settle(own, receiver, heard, sender, task)
+        left = words[word]
+        while left:
+            _settle(own, receiver, heard, sender, 8 * word + trailing_zeros(left) // 8)
+            left &= left - 1
     for party in range(len(own.stamps)):
         if heard.stamps[party] > own.stamps[party]:
             own.stamps[party] = heard.stamps[party]

@@ -13,7 +13,7 @@ from tcbba_env.allocators.engines import play_dispatch, play_fused, rehearsal
 from tcbba_env.allocators.kinds import DispatchPolicy, FusedAllocator, MissionPolicy
 from tcbba_env.compiled import Array
 from tcbba_env.environments.dispatch_spaces import DEFAULT_CHOICES
-from tcbba_env.simulator.state import Simulation
+from tcbba_env.simulator.state import Actions, Simulation
 from tcbba_env.simulator.wiring import Hears
 
 
@@ -31,8 +31,10 @@ class _Bidding(FusedAllocator):
     def policy(self, briefing: Briefing) -> MissionPolicy:
         return self._auction.policy(briefing)
 
-    def run_fused(self, simulation: Simulation) -> None:
-        self._auction.run_fused(simulation)
+    def run_fused(
+        self, simulation: Simulation, briefings: list[Briefing], actions: Actions
+    ) -> None:
+        self._auction.run_fused(simulation, briefings, actions)
 
     def warm_up(self) -> None:
         self._auction.warm_up()

@@ -12,7 +12,7 @@ from tcbba_baselines.greedy import greedy_routes
 from tcbba_baselines.learning import bidding, dispatching
 from tcbba_baselines.learning.network import initial_weights, weight_count
 from tcbba_env.compiled import Array
-from tcbba_env.environments.dispatch_spaces import DEFAULT_CHOICES, blank_observation
+from tcbba_env.environments.dispatch_spaces import DEFAULT_CHOICES, blanks
 from tcbba_env.environments.episodes import Episode
 from tcbba_env.simulator.briefing import brief_agents
 from tcbba_env.simulator.dispatching import new_dispatch
@@ -34,10 +34,11 @@ def auction_score(bid: BidFunction | None, episode: Episode) -> float:
     """What CBBA scores. Where it must end in the greedy's plan, the faster greedy stands in."""
     simulation = new_simulation(*episode, message_room(episode.world))
     is_connected = not simulation.links.parts[0].any()
-    if brief_agents(simulation)[0].dynamic or not is_connected:
-        CBBA(bid=bid).run_fused(simulation)
+    briefings, actions = brief_agents(simulation), new_actions(simulation)
+    if briefings[0].dynamic or not is_connected:
+        CBBA(bid=bid).run_fused(simulation, briefings, actions)
     else:
-        actions = new_actions(simulation)._replace(route=greedy_routes(episode.world, bid))
+        actions = actions._replace(route=greedy_routes(episode.world, bid))
         actions.header["ready"] = LAUNCH
         step(simulation, actions)
         fly_quietly(simulation, np.inf)
@@ -46,7 +47,7 @@ def auction_score(bid: BidFunction | None, episode: Episode) -> float:
 
 def _dispatch_score(weights: Array, episode: Episode) -> float:
     dispatch = new_dispatch(*episode, DEFAULT_CHOICES)
-    features, mask = blank_observation(DEFAULT_CHOICES).values()
+    (features,), (mask,) = blanks(1, DEFAULT_CHOICES)
     dispatching.play(dispatch, weights, features, mask, *dispatching.scratch(DEFAULT_CHOICES))
     return float(dispatch.simulation.tally["score"])
 
