@@ -112,6 +112,8 @@ def main():
     )
     loss.make_value_estimator(ValueEstimators.GAE, gamma=1.0, lmbda=0.8)
     optimiser = torch.optim.Adam(loss.parameters(), lr=0.01)
+    # At a constant rate, the score swings widely in late updates.
+    schedule = torch.optim.lr_scheduler.LinearLR(optimiser, 1, 0, arguments.updates)
 
     for update in range(arguments.updates):
         with torch.no_grad():
@@ -124,6 +126,7 @@ def main():
             optimiser.zero_grad()
             (terms["loss_objective"] + terms["loss_critic"]).backward()
             optimiser.step()
+        schedule.step()
     safetensors.torch.save_file(actor.state_dict(), arguments.out)
 
 
