@@ -59,8 +59,10 @@ def main() -> None:
     print("|---|---|---|---|---|---|")
     for name in ("pinned-150.json", "pinned-300.json"):
         scenario = tcbba_env.load_scenario(CASES / name)
-        theirs = [their_run(scenario) for _ in range(3)]
-        ours = [tcbba_env.run(scenario, SAME_RULES) for _ in range(51)]
+        theirs, ours = [], []
+        for _ in range(5):  # In turns, so that both meet the same load on the machine.
+            theirs.append(their_run(scenario))
+            ours += [tcbba_env.run(scenario, SAME_RULES) for _ in range(21)]
         if abs(ours[0].score - theirs[0][0]) > 0.01:
             sys.exit(f"{name}: the scores differ: {ours[0].score} and {theirs[0][0]}")
         slow = statistics.median(seconds for _, seconds in theirs)

@@ -1,5 +1,7 @@
 """Many agents or worlds in one named tuple, each array with one more leading axis."""
 
+import itertools
+import math
 import operator
 from collections.abc import Sequence
 from typing import Any, TypeVar, cast
@@ -8,29 +10,38 @@ import numpy as np
 from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, type_callable
+from numpy.typing import DTypeLike
 
+from tcbba_env.compiled import Array
 from tcbba_env.references import Reference
 
 State = TypeVar("State")
 
 
-def stack(states: Sequence[State]) -> State:
-    """Join equally shaped named tuples, whose leaves are arrays and records.
+def empty_arrays(count: int, *layouts: tuple[DTypeLike, *tuple[int, ...]]) -> list[Array]:
+    """An uninitialised stack for each `(dtype, *shape)`, all in one block of memory.
 
-    All arrays share one block of memory. For a large block numpy asks the system for huge pages,
-    and hopping from world to world gets a third faster.
+    Glibc keeps such a block for the next run, where it would hand many small ones back to the
+    system. And for a large block numpy asks for huge pages. Either saves about a third of the time.
     """
-    count = len(states)
-    block = np.empty(sum(_padded(count * leaf.nbytes) for leaf in _leaves(states[0])), np.uint8)
+    sizes = [count * np.dtype(kind).itemsize * math.prod(shape) for kind, *shape in layouts]
+    *starts, total = itertools.accumulate((-(-size // 64) * 64 for size in sizes), initial=0)
+    block = np.empty(total, np.uint8)
+    return [
+        np.ndarray((count, *shape), kind, block, start)
+        for (kind, *shape), start in zip(layouts, starts, strict=True)
+    ]
 
-    def carve(model: Any) -> Any:
-        nonlocal block
-        if isinstance(model, tuple):
-            return type(model)(*map(carve, model))
-        part, block = np.split(block, [_padded(count * model.nbytes)])
-        return part[: count * model.nbytes].view(model.dtype).reshape(count, *model.shape)
 
-    stacked = carve(states[0])
+def stack(states: Sequence[State]) -> State:
+    """Join equally shaped named tuples, whose leaves are arrays and records."""
+    layouts = [(leaf.dtype, *leaf.shape) for leaf in _leaves(states[0])]
+    arrays = iter(empty_arrays(len(states), *layouts))
+
+    def shaped_like(model: Any) -> Any:
+        return type(model)(*map(shaped_like, model)) if isinstance(model, tuple) else next(arrays)
+
+    stacked = shaped_like(states[0])
     for index, state in enumerate(states):
         put(stacked, index, state)
     return cast(State, stacked)
@@ -59,10 +70,6 @@ def _leaves(state: Any) -> list[Any]:
     return (
         [leaf for part in state for leaf in _leaves(part)] if isinstance(state, tuple) else [state]
     )
-
-
-def _padded(size: int) -> int:
-    return -(-size // 64) * 64
 
 
 def _member_type(stacked: Any) -> Any:

@@ -16,7 +16,7 @@ from tcbba_baselines.auction.path import Path, PathState, Stop, insert, marginal
 from tcbba_env.compiled import Array, Record, copy_record, helper, inline
 from tcbba_env.references import by_reference
 from tcbba_env.scenario.world import NONE, AgentRow, Rules, TaskRow
-from tcbba_env.stacking import repeat
+from tcbba_env.stacking import empty_arrays, repeat
 
 REMEMBERED_LEVELS = 24
 ESTIMATED = -1  # In `places`: the gain is only an upper bound so far.
@@ -61,25 +61,22 @@ class Bidder(NamedTuple):
 
 def new_bidders(count: int, tasks: int, rules: Rules, pinned: bool, offers: bool) -> Bidder:
     """A stack of `count` bidders. Most of this memory is never touched, and so costs nothing."""
-    path = Path(
-        PathState.stack(count, pinned=pinned),
-        repeat(rules, count),
-        AgentRow.stack(count),
-        tasks=np.empty((count, tasks), TaskRow.dtype),
-        order=np.empty((count, tasks + 1), np.int64),
-        stops=np.empty((count, tasks + 1), Stop.dtype),
+    rows, order, stops, *arrays = empty_arrays(
+        count,
+        (TaskRow.dtype, tasks),
+        (np.int64, tasks + 1),
+        (Stop.dtype, tasks + 1),
+        (Entry.dtype, tasks),  # From here on, the arrays of `Bidder` in their order.
+        (np.int64, tasks),
+        (np.int64, tasks),
+        (np.int64, REMEMBERED_LEVELS * tasks),
+        (np.int16, REMEMBERED_LEVELS * tasks),
+        (np.float64, COLUMNS, tasks),
+        (Offer.dtype, tasks if offers else 0),
     )
-    return Bidder(
-        BidderState.stack(count),
-        path,
-        bundle=np.empty((count, tasks), Entry.dtype),
-        tasks=np.empty((count, tasks), np.int64),
-        prices=np.empty((count, tasks), np.int64),
-        gains=np.empty((count, REMEMBERED_LEVELS * tasks), np.int64),
-        places=np.empty((count, REMEMBERED_LEVELS * tasks), np.int16),
-        columns=np.empty((count, COLUMNS, tasks)),
-        offers=np.empty((count, tasks if offers else 0), Offer.dtype),
-    )
+    state, agent = PathState.stack(count, pinned=pinned), AgentRow.stack(count)
+    path = Path(state, repeat(rules, count), agent, rows, order, stops)
+    return Bidder(BidderState.stack(count), path, *arrays)
 
 
 @helper
