@@ -1,5 +1,7 @@
 """`tcbba_env/Dispatch-v0`: one operator makes every agent's picks."""
 
+from functools import reduce
+from operator import add
 from typing import Any
 
 import gymnasium
@@ -41,7 +43,9 @@ class OperatorEnv(gymnasium.Env[Observation, Any]):
         actions = dict.fromkeys(self._fleet.agents, action)
         observations, rewards, terminations, _, infos = self._fleet.step(actions)
         observation, info = self._look(observations, infos)
-        return observation, sum(rewards.values()), terminations["agent_0"], False, info
+        # As the vector environment adds. From Python 3.12 on, `sum` rounds in another way.
+        reward = reduce(add, rewards.values())
+        return observation, reward, terminations["agent_0"], False, info
 
     def action_masks(self) -> Array:
         """The legal actions, where sb3-contrib looks for them."""
