@@ -17,6 +17,7 @@ class Briefing:
     agent: int  # Its own index.
     teams: tuple[int, ...]  # Every agent's team.
     neighbours: tuple[int, ...]  # The teams that are linked with its own at the start.
+    team_channel: bool  # Team messages are carried: the environment hears "teams".
     task_slots: int  # Rows in the table of tasks.
     message_room: int  # Bytes in a message.
     horizon: float
@@ -38,6 +39,7 @@ def brief_agents(simulation: Simulation) -> list[Briefing]:
     pop_ups = bool((world.tasks["release"] > 0).any())
     common: dict[str, Any] = dict(zip(Rules.columns, world.rules.item(), strict=True)) | {
         "teams": teams,
+        "team_channel": bool(radio.team_channel),
         "task_slots": len(world.tasks),
         "message_room": simulation.mail.content.shape[2],
         "loss": float(radio.loss),

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from gymnasium.error import ResetNeeded
 
-from tcbba_env import InputError, mission_v0
+from tcbba_env import InputError, load_allocator, mission_v0
 from tcbba_env.errors import AllocatorError
 from tcbba_env.mission_v0 import LAUNCH
 from worlds import agent, handmade, task
@@ -115,3 +115,18 @@ def test_nothing_works_before_the_first_reset():
     for call in (env.state, lambda: env.step({}), lambda: env.briefing("agent_0")):
         with pytest.raises(ResetNeeded):
             call()
+
+
+@pytest.mark.parametrize(
+    ("name", "wrong", "right"),
+    [
+        ("cbba", "teams", "merged"),
+        ("learned-bids", "teams", "merged"),
+        ("tcbba-v2", "merged", "teams"),
+    ],
+)
+def test_an_auction_refuses_a_network_on_which_it_would_plan_badly(name, wrong, right):
+    env = mission_v0.parallel_env(hears=wrong)
+    env.reset(seed=0)
+    with pytest.raises(InputError, match=f"hears='{right}'"):
+        load_allocator(name).policy(env.briefing("agent_0"))

@@ -11,7 +11,7 @@ from tcbba_baselines.auction.bundle import new_bidders
 from tcbba_baselines.auction.policy import AuctionPolicy
 from tcbba_baselines.auction.setup import new_agents
 from tcbba_baselines.auction.state import Agent, Variant
-from tcbba_env import Briefing
+from tcbba_env import Briefing, InputError
 from tcbba_env.allocators.engines import play_fused, play_stepped, rehearsal
 from tcbba_env.allocators.kinds import FusedAllocator
 from tcbba_env.scenario.world import Rules
@@ -38,6 +38,11 @@ class Auction(FusedAllocator):
             raise ValueError(f"insertion must be 'shift' or 'pinned', got {self.insertion!r}")
 
     def policy(self, briefing: Briefing) -> AuctionPolicy:
+        if briefing.team_channel != (self.hears == "teams"):  # It would agree on a bad plan.
+            raise InputError(
+                f"{type(self).__name__} needs another network: make the environment with "
+                f"hears={self.hears!r}, which is the allocator's `hears`"
+            )
         return AuctionPolicy(briefing, self._agents([briefing]), self.bid)
 
     def run_fused(
