@@ -6,6 +6,7 @@ import shlex
 import sys
 from datetime import UTC, datetime
 from importlib.metadata import version
+from os.path import normpath
 from pathlib import Path
 from typing import Self
 
@@ -80,11 +81,24 @@ class Experiment(BaseModel):
         for label, digest in self.allocators.items():
             if new.allocators.get(label, digest) != digest:
                 found.append(f"the code or settings of the allocator {label!r} have changed")
-        for label in new.files:
-            for path, digest in self.files.get(label, {}).items():
-                if new.files[label].get(path) != digest:
+        # Under any label, since rows of two states of one checkpoint would look alike.
+        named = {
+            normpath(path): digest for files in new.files.values() for path, digest in files.items()
+        }
+        for label, files in self.files.items():
+            for path, digest in files.items():
+                if named.get(normpath(path), None if label in new.files else digest) != digest:
                     found.append(f"{path}, which the allocator {label!r} uses, has changed")
         return found
+
+    def covers(self, new: "Experiment") -> bool:
+        """By their labels, `new` asks for nothing that we lack."""
+        return (
+            new.options == self.options
+            and new.scenarios.keys() <= self.scenarios.keys()
+            and new.allocators.keys() <= self.allocators.keys()
+            and self.extended(new).seeds == self.seeds
+        )
 
     def extended(self, new: "Experiment") -> "Experiment":
         """Both in one. The order is that of `new` if it names every allocator."""

@@ -124,6 +124,8 @@ def _experiment_for(path: Path, wanted: Experiment) -> Experiment:
     content = sorted(it.name for it in path.glob("*") if not it.match(DRAFTS))
     if EXPERIMENT in content:
         stored = read_experiment(path / EXPERIMENT)
+        if stored.version != wanted.version and stored.covers(wanted):
+            return stored  # To be shown again. Fingerprints mean nothing between versions.
         if reasons := stored.differences(wanted):
             raise InputError(
                 f"{path}: holds a different experiment: {'; '.join(reasons[:5])}. "

@@ -1,6 +1,7 @@
 """Flies every allocator on every seed of every scenario."""
 
 import re
+import sys
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from numbers import Integral
@@ -62,7 +63,10 @@ class Sweep:
         """Do the runs that the folder lacks. It stays locked while the caller writes a report."""
         pool = Cores(self._jobs) if self._scheduler is None else Cluster(self._scheduler)
         with closing(pool), open_folder(path, self._experiment()) as folder:
-            self._fly(pool, folder)
+            if folder.experiment.version == __version__:
+                self._fly(pool, folder)
+            else:
+                self._check_finished(folder)
             # Not before now, because workers import this package and need no scipy.
             from tcbba_env.benchmark.summary import summarise
 
@@ -100,6 +104,13 @@ class Sweep:
         with bar, closing(pool):  # No worker may outlast our lock on the folder.
             pool.do(self._jobs_for(missing, pool.count), report)
         folder.tidy()
+
+    def _check_finished(self, folder: Folder) -> None:
+        """Another version's folder is shown again, but our rows must not stand beside its own."""
+        origin = f"{folder.path}: was written by tcbba-env {folder.experiment.version}"
+        if self._missing(folder):
+            raise InputError(f"{origin}, and only that version can add the runs that it lacks")
+        print(f"{origin}. Its runs are shown as they were, and none is flown.", file=sys.stderr)
 
     def _missing(self, folder: Folder) -> Missing:
         everyone = [Contender(label, it.hears, it.packed) for label, it in self._allocators.items()]

@@ -90,7 +90,11 @@ def test_a_different_experiment_is_refused_and_the_folder_left_alone(trouble, mo
         Path(name).write_text(original)
     with monkeypatch.context() as patch:
         patch.setattr("tcbba_env.benchmark.sweep.__version__", "99.0")
-        refused("tcbba-env was .* and is now 99.0")
+        refused("tcbba-env was .* and is now 99.0", seeds=2)
+        refused("tcbba-env was .* and is now 99.0", allocators="nearest")
+    Path("weights").write_text("2")
+    refused("'file' uses", allocators={"renamed": "trouble:Fine:checkpoint=./weights"})
+    Path("weights").write_text("1")
     Path("world.json").write_text(json.dumps(json.loads(Path("world.json").read_text())))
     Path("log").write_text("It was not there at first, so it is output.")
     compare(**same)  # Another layout is the same scenario.
@@ -139,6 +143,20 @@ def test_the_committed_sample_of_format_1_opens(sample):
     runs = reopen(sample)
     assert [(run.seed, run.score) for run in runs] == [(0, 100), (1, None), (2, 102)]
     assert content(sample)["runs.csv"] == content(SAMPLE)["runs.csv"]
+
+
+def test_a_later_version_shows_a_finished_folder_but_adds_nothing(trouble, monkeypatch, capsys):
+    same = {"scenarios": tiny, "seeds": 2, "out": "out", "jobs": 1}
+    first = compare(**same, allocators={"a": trouble.Fine(1), "b": trouble.Fine(2)})
+    monkeypatch.setattr("tcbba_env.benchmark.sweep.__version__", "99.0")
+    changed = {"a": trouble.Fine(3), "b": trouble.Fine(4)}  # As a new version's fingerprints are.
+    again = compare(**same, allocators=changed, reference="b")
+    assert (again.runs, again.reference) == (first.runs, "b")
+    assert "shown as they were" in capsys.readouterr().err
+    journal = Path("out/journal.txt")
+    journal.write_text(journal.read_text().partition("\n")[2])
+    with pytest.raises(InputError, match="only that version can add"):
+        compare(**same, allocators=changed)
 
 
 def test_files_that_are_torn_at_any_byte_lose_only_the_torn_run(sample, monkeypatch):
