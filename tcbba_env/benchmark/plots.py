@@ -71,7 +71,7 @@ def _panels(
     return figure, panels
 
 
-def _rows_of_allocators(comparison: Comparison, measure: str) -> tuple[Figure, dict[str, Axes]]:
+def _rows_of_allocators(comparison: Comparison) -> tuple[Figure, dict[str, Axes]]:
     labels = [_short(label) for label in comparison.allocators]
     margin = 0.075 * max(map(len, labels))
     figure, panels = _panels(comparison, 0.8 + 0.24 * len(labels), (margin, 0.25))
@@ -80,12 +80,11 @@ def _rows_of_allocators(comparison: Comparison, measure: str) -> tuple[Figure, d
         axes.set_ylim(len(labels) - 0.4, -0.6)
         axes.tick_params(axis="y", length=0, labelleft=axes.get_subplotspec().is_first_col())  # type: ignore[union-attr]
         axes.xaxis.set_major_locator(MaxNLocator(5))
-    figure.supxlabel(measure, fontsize="medium")
     return figure, panels
 
 
 def _differences(comparison: Comparison) -> Figure:
-    figure, panels = _rows_of_allocators(comparison, _against(comparison))
+    figure, panels = _rows_of_allocators(comparison)
     for scenario, axes in panels.items():
         axes.axvline(0, color="#666666", linewidth=0.8)
         for index, allocator in enumerate(comparison.allocators):
@@ -98,11 +97,15 @@ def _differences(comparison: Comparison) -> Figure:
                 fill = None if ends else "white"
                 axes.plot(difference.percent, index, markersize=5, mfc=fill, **look(index))
         _per_cent_scale(axes, "x")
+    figure.supxlabel(
+        _against(comparison, [it.get_xscale() for it in panels.values()]), fontsize="medium"
+    )
     return figure
 
 
 def _spread(comparison: Comparison) -> Figure:
-    figure, panels = _rows_of_allocators(comparison, "Score")
+    figure, panels = _rows_of_allocators(comparison)
+    figure.supxlabel("Score", fontsize="medium")
     groups = grouped(comparison.runs)
     for scenario, axes in panels.items():
         for index, allocator in enumerate(comparison.allocators):
@@ -127,13 +130,15 @@ def _trade_off(comparison: Comparison, measure: str, label: str, unit: str) -> F
         _cost_scale(axes, [it.means[measure] for it in standings if it.means], unit)
         _per_cent_scale(axes, "y")
         axes.set_xlabel(label)
-    figure.supylabel(_against(comparison), fontsize="medium")
+    scales = [axes.get_yscale() for axes in panels.values()]
+    figure.supylabel(_against(comparison, scales), fontsize="medium", ma="center")
     _add_legend(figure, comparison.allocators)
     return figure
 
 
-def _against(comparison: Comparison) -> str:
-    return f"Score against {_short(comparison.reference)} (%)"
+def _against(comparison: Comparison, scales: list[str]) -> str:
+    remark = "\nlogarithmic beyond ±3" if "symlog" in scales else ""
+    return f"Score against {_short(comparison.reference)} (%){remark}"
 
 
 def _per_cent_scale(axes: Axes, side: str) -> None:

@@ -41,7 +41,7 @@ class Pane:
         focus = selection.number if selection and selection.kind == "agent" else NONE
         self._draw_heading(surface, moment)
         self.map.draw(surface, snapshot, focus)
-        legend.draw_legend(surface, self._legend, self.scene, self.history, snapshot.flying)
+        legend.draw_legend(surface, self._legend, self.scene, self.history, snapshot)
         self.network.draw(surface, moment, focus)
         if flying:
             charts.draw_score(surface, self._chart, self.history, self.rivals, moment)

@@ -6,6 +6,7 @@ from tcbba_env.rendering import marks
 from tcbba_env.rendering.colours import ALARM, INK, MUTED, PAPER, POOL, TEAMS, pale, team_colour
 from tcbba_env.rendering.scene import Scene
 from tcbba_env.rendering.world_map import MISSED, SERVED
+from tcbba_env.simulator.snapshot import Snapshot
 from tcbba_env.viewer.history import History
 from tcbba_env.viewer.panels.card import Key, draw_keys, key_width, swatch
 
@@ -14,7 +15,9 @@ _RADIUS = 5.0
 _MOST_NAMES = 12
 
 
-def draw_legend(surface: Surface, area: Rect, scene: Scene, history: History, flying: bool) -> None:
+def draw_legend(
+    surface: Surface, area: Rect, scene: Scene, history: History, snapshot: Snapshot
+) -> None:
     """Teams and types on one line, and states on the next."""
     teams = [
         (swatch(team_colour(team), 11, 11), f"team {name}")
@@ -29,7 +32,10 @@ def draw_legend(surface: Surface, area: Rect, scene: Scene, history: History, fl
     types = _fitted(types, len(scene.types) > _MOST_NAMES, area.width // 2)
     room = area.width - sum(map(key_width, types))
     names = _fitted(teams, len(scene.teams) > _MOST_NAMES, room) + types
-    states = _flight_keys(scene) if flying else _planning_keys(scene, history)
+    if snapshot.over:
+        states = _final_keys(scene)
+    else:
+        states = _flight_keys(scene) if snapshot.flying else _planning_keys(scene, history)
     for line, keys in enumerate((names, _fitted(states, False, area.width))):
         draw_keys(surface, keys, area.left, area.top + LINE_HEIGHT * line + LINE_HEIGHT // 2)
 
@@ -71,9 +77,22 @@ def _flight_keys(scene: Scene) -> list[Key]:
         keys.append((_task(marks.ring_mark(7.5, MUTED, 1.0, 0.7)), "time left"))
     if scene.tasks["release"].any():
         keys.append((_task(marks.ring_mark(8.5, INK)), "new"))
-    if any(agent.fails_at is not None for agent in scene.fleet):
-        keys.append((marks.failed_mark(7.0), "failed"))
-    return [*keys, (_task(marks.ring_mark(7.5, ALARM)), "contested"), *_end_keys(scene)]
+    contested = (_task(marks.ring_mark(7.5, ALARM)), "contested")
+    return [*keys, *_failure_keys(scene), contested, *_end_keys(scene)]
+
+
+def _final_keys(scene: Scene) -> list[Key]:
+    keys = [
+        (marks.agent_mark((0,), 7.0, TEAMS[0]), "agent"),
+        (marks.disc_mark(3.5, TEAMS[0]), "served, in the colour of the team that did it"),
+        (marks.cross_mark(3.0, MISSED), "missed"),
+    ]
+    return keys + _failure_keys(scene) + _end_keys(scene)
+
+
+def _failure_keys(scene: Scene) -> list[Key]:
+    may_fail = any(agent.fails_at is not None for agent in scene.fleet)
+    return [(marks.failed_mark(7.0), "failed")] if may_fail else []
 
 
 def _end_keys(scene: Scene) -> list[Key]:
