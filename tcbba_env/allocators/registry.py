@@ -77,7 +77,8 @@ def split_name(name: str) -> tuple[str, dict[str, str]]:
 def _imported(target: str) -> Any:
     module_name, _, attribute = target.rpartition(":")
     if not module_name:
-        raise InputError(f"unknown allocator {brief(target)}; {suggestion(target, installed())}")
+        hint = suggestion(target, installed())
+        raise InputError(f"unknown allocator {brief(target)} (your own is module:Class); {hint}")
     folder = os.getcwd()  # A console script does not search the working folder by itself.
     file = Path(module_name).resolve() if module_name.endswith(".py") else None
     if file:

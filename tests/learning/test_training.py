@@ -84,6 +84,9 @@ def test_a_folder_with_another_run_is_refused_and_kept(tmp_path):
     with pytest.raises(InputError, match="seed 1, not 2"):
         trained(tmp_path, 1, replace(SETTINGS, seed=2))
     assert (tmp_path / FILE_NAME).read_bytes() == before
+    trained(tmp_path / "imitated", 0, replace(SETTINGS, imitation="a hash"))
+    with pytest.raises(InputError, match="began with --imitate"):
+        trained(tmp_path / "imitated", 1)
 
 
 def test_a_changed_scenario_file_is_another_run(tmp_path):

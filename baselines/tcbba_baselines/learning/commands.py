@@ -21,8 +21,12 @@ def train(
     out: Annotated[Path, typer.Option(help="The run's folder. The same command resumes it.")],
     scenario: Annotated[str, typer.Option(help="A built-in name or a file.")] = "deadlines",
     seed: Annotated[int, typer.Option(min=0, max=2**63 - 1, help="The training seed.")] = 0,
-    generations: Annotated[int | None, typer.Option(min=0, help="Where to stop.")] = None,
-    pairs: Annotated[int, typer.Option(min=1, max=10_000, help="Trials a generation.")] = 64,
+    generations: Annotated[
+        int | None, typer.Option(min=0, help="Where to stop; by learner, 150, 200 or 20.")
+    ] = None,
+    pairs: Annotated[
+        int, typer.Option(min=1, max=10_000, help="Pairs of trials a generation.")
+    ] = 64,
     imitate: Annotated[Path | None, typer.Option(help="Start from these demonstrations.")] = None,
     jobs: Annotated[int | None, typer.Option(min=1, help="Cores to use; all by default.")] = None,
     agents: Agents = None,
@@ -54,8 +58,8 @@ def train(
             curves.save_curves(checkpoint, out)
 
         settings = Settings(learner, Path(scenario).name, seed, pairs, imitation, content)
-        training.train(settings, source, out, total, jobs or -1, first_weights, report)
-    print(f"Trained. Use it as --allocator {learner}:checkpoint={out}")
+        last = training.train(settings, source, out, total, jobs or -1, first_weights, report)
+    print(f"At generation {last.generation}. Use it as --allocator {learner}:checkpoint={out}")
 
 
 def demonstrate(

@@ -102,6 +102,8 @@ def _climb(
 
 def _resume(folder: Path, settings: Settings) -> Checkpoint:
     checkpoint = load_checkpoint(folder, settings.learner)
+    if checkpoint.settings.imitation and checkpoint.settings.imitation != settings.imitation:
+        raise InputError(f"{folder}: holds a run that began with --imitate; give the same file")
     for name, stored in asdict(checkpoint.settings).items():
         if stored != getattr(settings, name):
             raise InputError(
