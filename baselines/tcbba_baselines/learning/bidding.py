@@ -24,13 +24,13 @@ def network_bids(weights: Array) -> BidFunction:
 
 
 def rule_bids(weights: Array) -> BidFunction:
-    """The same with a weighted sum of four times in the place of the network."""
+    """The bid is the gain for each unit of cost, which is one plus a weighted sum of four times."""
     return partial(_rule, weights.astype(float))
 
 
 def _rule(weights: Array, offers: Array) -> Array:
     times = np.stack([offers[name] for name in RULE_WEIGHTS]) * (10 / offers["horizon"])
-    bids: Array = offers["gain"] * np.exp(weights @ np.minimum(times, 2))
+    bids: Array = offers["gain"] / np.maximum(1 + weights @ np.minimum(times, 2), 0.1)
     return bids
 
 

@@ -22,7 +22,7 @@ def train(
     scenario: Annotated[str, typer.Option(help="A built-in name or a file.")] = "deadlines",
     seed: Annotated[int, typer.Option(min=0, max=2**63 - 1, help="The training seed.")] = 0,
     generations: Annotated[
-        int | None, typer.Option(min=0, help="Where to stop; by learner, 150, 200 or 20.")
+        int | None, typer.Option(min=0, help="Where to stop; by learner, 150, 200 or 40.")
     ] = None,
     pairs: Annotated[
         int, typer.Option(min=1, max=10_000, help="Pairs of trials a generation.")

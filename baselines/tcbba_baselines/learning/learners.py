@@ -71,7 +71,7 @@ LEARNERS = {
         size=len(bidding.RULE_WEIGHTS),
         initial=lambda _: np.zeros(len(bidding.RULE_WEIGHTS), np.float32),
         score=lambda weights, episode: auction_score(bidding.rule_bids(weights), episode),
-        generations=20,
-        noise=0.15,
+        generations=40,
+        noise=0.1,
     ),
 }
