@@ -84,7 +84,7 @@ def _flight_keys(scene: Scene) -> list[Key]:
 def _final_keys(scene: Scene) -> list[Key]:
     keys = [
         (marks.agent_mark((0,), 7.0, TEAMS[0]), "agent"),
-        (marks.disc_mark(3.5, TEAMS[0]), "served, in the colour of the team that did it"),
+        (marks.disc_mark(3.5, TEAMS[0]), "served by this team"),
         (marks.cross_mark(3.0, MISSED), "missed"),
     ]
     return keys + _failure_keys(scene) + _end_keys(scene)
