@@ -4,7 +4,7 @@ import itertools
 import math
 import operator
 from collections.abc import Sequence
-from typing import Any, TypeVar, cast
+from typing import Any, TypeAlias, TypeVar, cast
 
 import numpy as np
 from numba import types
@@ -16,9 +16,10 @@ from tcbba_env.compiled import Array
 from tcbba_env.references import Reference
 
 State = TypeVar("State")
+Layout: TypeAlias = tuple[DTypeLike, *tuple[int, ...]]
 
 
-def empty_arrays(count: int, *layouts: tuple[DTypeLike, *tuple[int, ...]]) -> list[Array]:
+def empty_arrays(count: int, *layouts: Layout) -> list[Array]:
     """An uninitialised stack for each `(dtype, *shape)`, all in one block of memory.
 
     Glibc keeps such a block for the next run, where it would hand many small ones back to the

@@ -87,7 +87,8 @@ class Experiment(BaseModel):
         }
         for label, files in self.files.items():
             for path, digest in files.items():
-                if named.get(normpath(path), None if label in new.files else digest) != digest:
+                is_used = label in new.files or normpath(path) in named
+                if is_used and named.get(normpath(path)) != digest:
                     found.append(f"{path}, which the allocator {label!r} uses, has changed")
         return found
 

@@ -14,6 +14,7 @@ from tcbba_env.benchmark.results import Comparison
 from tcbba_env.benchmark.summary import grouped, scores
 
 MOST_PANELS = 12
+_LINEAR_PER_CENT = 3  # A stretched axis is linear this far from 0.
 
 
 def _add_legend(figure: Figure, labels: Sequence[str]) -> None:
@@ -137,7 +138,7 @@ def _trade_off(comparison: Comparison, measure: str, label: str, unit: str) -> F
 
 
 def _against(comparison: Comparison, scales: list[str]) -> str:
-    remark = "\nlogarithmic beyond ±3" if "symlog" in scales else ""
+    remark = f"\nlogarithmic beyond ±{_LINEAR_PER_CENT}" if "symlog" in scales else ""
     return f"Score against {_short(comparison.reference)} (%){remark}"
 
 
@@ -146,7 +147,7 @@ def _per_cent_scale(axes: Axes, side: str) -> None:
     axis = getattr(axes, f"{side}axis")
     low, high = axis.get_data_interval()
     if high - low > 12:
-        getattr(axes, f"set_{side}scale")("symlog", linthresh=3, linscale=1)
+        getattr(axes, f"set_{side}scale")("symlog", linthresh=_LINEAR_PER_CENT, linscale=1)
         axis.set_major_locator(FixedLocator([-100, -30, -10, -3, -1, 0, 1, 3, 10, 30, 100, 1000]))
         axis.set_major_formatter("{x:g}")
         axis.set_minor_locator(NullLocator())

@@ -16,7 +16,7 @@ from tcbba_baselines.auction.path import Path, PathState, Stop, insert, marginal
 from tcbba_env.compiled import Array, Record, copy_record, helper, inline
 from tcbba_env.references import by_reference
 from tcbba_env.scenario.world import NONE, AgentRow, Rules, TaskRow
-from tcbba_env.stacking import empty_arrays, repeat
+from tcbba_env.stacking import Layout, empty_arrays, repeat
 
 REMEMBERED_LEVELS = 24
 ESTIMATED = -1  # In `places`: the gain is only an upper bound so far.
@@ -61,22 +61,28 @@ class Bidder(NamedTuple):
 
 def new_bidders(count: int, tasks: int, rules: Rules, pinned: bool, offers: bool) -> Bidder:
     """A stack of `count` bidders. Most of this memory is never touched, and so costs nothing."""
-    rows, order, stops, *arrays = empty_arrays(
-        count,
-        (TaskRow.dtype, tasks),
-        (np.int64, tasks + 1),
-        (Stop.dtype, tasks + 1),
-        (Entry.dtype, tasks),  # From here on, the arrays of `Bidder` in their order.
-        (np.int64, tasks),
-        (np.int64, tasks),
-        (np.int64, REMEMBERED_LEVELS * tasks),
-        (np.int16, REMEMBERED_LEVELS * tasks),
-        (np.float64, COLUMNS, tasks),
-        (Offer.dtype, tasks if offers else 0),
+    layouts: dict[str, Layout] = {
+        "rows": (TaskRow.dtype, tasks),
+        "order": (np.int64, tasks + 1),
+        "stops": (Stop.dtype, tasks + 1),
+        "bundle": (Entry.dtype, tasks),
+        "tasks": (np.int64, tasks),
+        "prices": (np.int64, tasks),
+        "gains": (np.int64, REMEMBERED_LEVELS * tasks),
+        "places": (np.int16, REMEMBERED_LEVELS * tasks),
+        "columns": (np.float64, COLUMNS, tasks),
+        "offers": (Offer.dtype, tasks if offers else 0),
+    }
+    arrays = dict(zip(layouts, empty_arrays(count, *layouts.values()), strict=True))
+    path = Path(
+        PathState.stack(count, pinned=pinned),
+        repeat(rules, count),
+        AgentRow.stack(count),
+        tasks=arrays.pop("rows"),
+        order=arrays.pop("order"),
+        stops=arrays.pop("stops"),
     )
-    state, agent = PathState.stack(count, pinned=pinned), AgentRow.stack(count)
-    path = Path(state, repeat(rules, count), agent, rows, order, stops)
-    return Bidder(BidderState.stack(count), path, *arrays)
+    return Bidder(BidderState.stack(count), path, **arrays)
 
 
 @helper

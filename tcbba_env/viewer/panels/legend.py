@@ -49,13 +49,13 @@ def _fitted(keys: list[Key], more: bool, width: int) -> list[Key]:
 def _planning_keys(scene: Scene, history: History) -> list[Key]:
     own, other = TEAMS[:2]
     keys = [
-        (marks.agent_mark((0,), 7.0, own), "agent"),
+        _agent_key(),
         (_task(), "free task"),
         (marks.task_mark(0, _RADIUS, own, own), "in a route"),
     ]
     if len(scene.teams) > 1:
         keys.append((marks.task_mark(0, _RADIUS, own, other), "in another team's route"))
-    keys.append((_task(marks.ring_mark(7.5, ALARM)), "contested"))
+    keys.append(_contested_key())
     if history.pooled.any():
         keys.append((_task(marks.disc_mark(9.0, POOL)), "in the pool"))
     return keys + _end_keys(scene)
@@ -70,24 +70,31 @@ def _flight_keys(scene: Scene) -> list[Key]:
         (_task(), "free task"),
         (marks.task_mark(0, _RADIUS, own, own), "in a route"),
         (marks.disc_mark(3.5, SERVED), "served"),
-        (marks.cross_mark(3.0, MISSED), "missed"),
+        _missed_key(),
     ]
     if scene.has_window.any():
         keys.append((marks.task_mark(0, _RADIUS, faded, PAPER), "not open"))
         keys.append((_task(marks.ring_mark(7.5, MUTED, 1.0, 0.7)), "time left"))
     if scene.tasks["release"].any():
         keys.append((_task(marks.ring_mark(8.5, INK)), "new"))
-    contested = (_task(marks.ring_mark(7.5, ALARM)), "contested")
-    return [*keys, *_failure_keys(scene), contested, *_end_keys(scene)]
+    return [*keys, *_failure_keys(scene), _contested_key(), *_end_keys(scene)]
 
 
 def _final_keys(scene: Scene) -> list[Key]:
-    keys = [
-        (marks.agent_mark((0,), 7.0, TEAMS[0]), "agent"),
-        (marks.disc_mark(3.5, TEAMS[0]), "served by this team"),
-        (marks.cross_mark(3.0, MISSED), "missed"),
-    ]
-    return keys + _failure_keys(scene) + _end_keys(scene)
+    served = (marks.disc_mark(3.5, TEAMS[0]), "served by this team")
+    return [_agent_key(), served, _missed_key(), *_failure_keys(scene), *_end_keys(scene)]
+
+
+def _agent_key() -> Key:
+    return marks.agent_mark((0,), 7.0, TEAMS[0]), "agent"
+
+
+def _contested_key() -> Key:
+    return _task(marks.ring_mark(7.5, ALARM)), "contested"
+
+
+def _missed_key() -> Key:
+    return marks.cross_mark(3.0, MISSED), "missed"
 
 
 def _failure_keys(scene: Scene) -> list[Key]:
