@@ -4,13 +4,13 @@ from typing import Any
 
 from pettingzoo import AECEnv
 
-from tcbba_env.environments.base import taking_turns
+from tcbba_env.envs.auction.batch import AuctionBatch
+from tcbba_env.envs.auction.controls import Controls
+from tcbba_env.envs.auction.entities import RIVAL_FEATURES, TASK_FEATURES
+from tcbba_env.envs.auction.environment import AuctionEnv
+from tcbba_env.envs.auction.features import Features
+from tcbba_env.envs.base import taking_turns
 from tcbba_env.kit.steered import Steered
-from tcbba_env.steering.batch import AuctionBatch
-from tcbba_env.steering.controls import Controls
-from tcbba_env.steering.entities import RIVAL_FEATURES, TASK_FEATURES
-from tcbba_env.steering.environment import AuctionEnv
-from tcbba_env.steering.features import Features
 
 __all__ = [
     "ACTIONS",

@@ -4,9 +4,9 @@ from typing import Any
 
 from pettingzoo import AECEnv
 
-from tcbba_env.environments.base import taking_turns
-from tcbba_env.environments.dispatch import DispatchEnvV0
-from tcbba_env.environments.dispatch_spaces import AGENT_FEATURES, TASK_FEATURES
+from tcbba_env.envs.base import taking_turns
+from tcbba_env.envs.dispatch.environment import DispatchEnvV0
+from tcbba_env.envs.dispatch.spaces import AGENT_FEATURES, TASK_FEATURES
 
 __all__ = ["AGENT_FEATURES", "TASK_FEATURES", "env", "parallel_env"]
 

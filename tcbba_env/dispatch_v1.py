@@ -5,15 +5,15 @@ from typing import Any
 from pettingzoo import AECEnv
 from pettingzoo.utils import OrderEnforcingWrapper
 
-from tcbba_env.environments import dispatch_spaces
-from tcbba_env.environments.dispatch import DispatchEnvV1
-from tcbba_env.environments.dispatch_spaces import CLAIM_FEATURES, PLACE_FEATURES, split
-from tcbba_env.environments.turn_based import TurnBasedDispatch
+from tcbba_env.envs.dispatch import spaces
+from tcbba_env.envs.dispatch.environment import DispatchEnvV1
+from tcbba_env.envs.dispatch.spaces import CLAIM_FEATURES, PLACE_FEATURES, split
+from tcbba_env.envs.dispatch.turn_based import TurnBasedDispatch
 
 __all__ = ["AGENT_FEATURES", "CLAIM_FEATURES", "TASK_FEATURES", "env", "parallel_env", "split"]
 
-AGENT_FEATURES = (*dispatch_spaces.AGENT_FEATURES, *PLACE_FEATURES)
-TASK_FEATURES = (*dispatch_spaces.TASK_FEATURES, *PLACE_FEATURES)
+AGENT_FEATURES = (*spaces.AGENT_FEATURES, *PLACE_FEATURES)
+TASK_FEATURES = (*spaces.TASK_FEATURES, *PLACE_FEATURES)
 
 parallel_env = DispatchEnvV1
 

@@ -4,8 +4,8 @@ from typing import Any
 
 from pettingzoo import AECEnv
 
-from tcbba_env.environments.base import taking_turns
-from tcbba_env.environments.mission import MissionEnv
+from tcbba_env.envs.base import taking_turns
+from tcbba_env.envs.mission.environment import MissionEnv
 from tcbba_env.scenario.world import AgentRow, TaskRow
 from tcbba_env.simulator.state import BUSY, FLEET, LAUNCH, TEAM
 

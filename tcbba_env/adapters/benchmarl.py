@@ -10,8 +10,8 @@ from torchrl.data import Composite
 from torchrl.envs import EnvBase
 
 from tcbba_env.adapters.torchrl import AuctionEnv
+from tcbba_env.envs.auction.batch import AuctionBatch
 from tcbba_env.scenario.seeds import FIRST_TRAINING_SEED
-from tcbba_env.steering.batch import AuctionBatch
 
 __all__ = ["AuctionTask"]
 

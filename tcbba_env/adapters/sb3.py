@@ -10,10 +10,10 @@ from gymnasium.vector import AutoresetMode
 from stable_baselines3.common.vec_env import VecEnv
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvStepReturn
 
-from tcbba_env.environments.vector import Infos, VectorOperatorEnvV1
+from tcbba_env.envs.auction.batch import AuctionBatch, Observations
+from tcbba_env.envs.dispatch.vector import Infos, VectorOperatorEnvV1
 from tcbba_env.jit import Array
 from tcbba_env.scenario.seeds import FIRST_TRAINING_SEED
-from tcbba_env.steering.batch import AuctionBatch, Observations
 
 __all__ = ["AuctionVecEnv", "DispatchVecEnv"]
 

@@ -9,11 +9,11 @@ from tensordict import TensorDict, TensorDictBase
 from torchrl.data import Bounded, Categorical, Composite, Unbounded
 from torchrl.envs import EnvBase
 
-from tcbba_env.errors import InputError
+from tcbba_env.envs.auction.batch import AuctionBatch, Infos, Observations
 from tcbba_env.jit import Array
 from tcbba_env.scenario.seeds import checked_seed, training_seed
 from tcbba_env.simulator.state import Tally
-from tcbba_env.steering.batch import AuctionBatch, Infos, Observations
+from tcbba_env.support.errors import InputError
 
 __all__ = ["AuctionEnv"]
 

@@ -1,1 +1,1 @@
-"""What an allocator is, how one is found by name, and how one is run."""
+"""What an allocator is, and how one is found by name."""

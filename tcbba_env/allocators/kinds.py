@@ -7,15 +7,17 @@ from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 
-from tcbba_env.environments.base import Observation
-from tcbba_env.environments.dispatch_spaces import DEFAULT_CHOICES, DEFAULT_CLAIMS
 from tcbba_env.scenario.world import World
 from tcbba_env.simulator.briefing import Briefing
 from tcbba_env.simulator.state import Actions, Simulation
 from tcbba_env.simulator.wiring import Hears
 
+Observation: TypeAlias = dict[str, Any]
 MissionPolicy: TypeAlias = Callable[[Observation], Mapping[str, Any]]
 DispatchPolicy: TypeAlias = Callable[[Observation], int]
+
+DEFAULT_CHOICES = 16
+DEFAULT_CLAIMS = 8
 
 
 class Allocator:

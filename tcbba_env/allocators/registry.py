@@ -5,9 +5,9 @@ from importlib.metadata import EntryPoint, entry_points
 from typing import Any
 
 from tcbba_env.allocators.kinds import Allocator, DispatchAllocator, MissionAllocator, Planner
-from tcbba_env.errors import InputError, brief, suggestion
-from tcbba_env.naming import converted, import_object, options_of, split_name
 from tcbba_env.scenario.latest import keeps_latest
+from tcbba_env.support.errors import InputError, brief, suggestion
+from tcbba_env.support.naming import converted, import_object, options_of, split_name
 
 GROUP = "tcbba_env.allocators"
 KINDS = (MissionAllocator, DispatchAllocator, Planner)

@@ -16,10 +16,10 @@ from tcbba_env.benchmark.results import Summary
 from tcbba_env.benchmark.running.inputs import OneOrMore
 from tcbba_env.benchmark.running.varying import Vary, checked_vary
 from tcbba_env.benchmark.storing.experiment import DEFAULT_OPTIONS, Experiment, Options
-from tcbba_env.errors import InputError, brief
-from tcbba_env.naming import NONE
 from tcbba_env.scenario.loading import ScenarioLike
 from tcbba_env.simulator.setup import checked_max_rounds
+from tcbba_env.support.errors import InputError, brief
+from tcbba_env.support.naming import NONE
 
 if TYPE_CHECKING:
     from tcbba_env.benchmark.running.sweep import Sweep

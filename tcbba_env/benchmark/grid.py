@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from tcbba_env.naming import NONE
+from tcbba_env.support.naming import NONE
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterable
 from itertools import groupby, islice
 
-from tcbba_env.errors import InputError, brief
 from tcbba_env.scenario.seeds import FIRST_TRAINING_SEED
+from tcbba_env.support.errors import InputError, brief
 
 MOST_SEEDS = 100_000
 

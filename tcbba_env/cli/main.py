@@ -16,8 +16,8 @@ import typer
 from tcbba_env import __version__
 from tcbba_env.cli import commands
 from tcbba_env.cli.interrupts import ending_on_interrupt
-from tcbba_env.errors import InputError, InputWarning
 from tcbba_env.jit import on_first_compilation
+from tcbba_env.support.errors import InputError, InputWarning
 
 
 def _print_version(wanted: bool) -> None:

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from tcbba_env.errors import InputError
-from tcbba_env.files import check_writable
 from tcbba_env.scenario.model import Scenario
+from tcbba_env.support.errors import InputError
+from tcbba_env.support.files import check_writable
 
 if TYPE_CHECKING:
     from tcbba_env.viewer.recording import Recording

@@ -35,7 +35,7 @@ from tcbba_env.board.state import (
     type_column,
     versions_hash,
 )
-from tcbba_env.errors import AllocatorError, brief, suggestion
+from tcbba_env.envs.auction.controls import Controls, Outlook, Report, SteeredAgents
 from tcbba_env.jit import (
     Array,
     Record,
@@ -95,17 +95,24 @@ from tcbba_env.scenario.world import (
 )
 from tcbba_env.simulator.state import BUSY, FLEET, FOUND_TAKEN, LAUNCH, SERVED, TEAM, Actions
 from tcbba_env.simulator.timing import (
-    Place,
-    distance,
+    first_visit,
     last_start,
     reward,
     service_start,
+    visit,
+    visit_after,
+)
+from tcbba_env.simulator.travel import (
+    Place,
+    distance,
+    fly_towards,
+    has_shortcuts,
     time_to_end,
     travel_time,
 )
 from tcbba_env.simulator.view import Inbox, View
 from tcbba_env.simulator.wiring import Hears
-from tcbba_env.steering.controls import Controls, Outlook, Report, SteeredAgents
+from tcbba_env.support.errors import AllocatorError, brief, suggestion
 
 __all__ = [
     "BUSY",
@@ -179,10 +186,13 @@ __all__ = [
     "enclosure_in",
     "fill",
     "find_candidate",
+    "first_visit",
+    "fly_towards",
     "forget",
     "get_number",
     "has_been_to",
     "has_bit",
+    "has_shortcuts",
     "helper",
     "hush",
     "inline",
@@ -230,5 +240,7 @@ __all__ = [
     "uniform",
     "versions_hash",
     "view_as",
+    "visit",
+    "visit_after",
     "write_route",
 ]

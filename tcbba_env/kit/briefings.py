@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any
 
-from tcbba_env.errors import InputError, brief
 from tcbba_env.scenario import limits
 from tcbba_env.scenario.world import NONE, AgentRow
 from tcbba_env.simulator.briefing import Briefing
+from tcbba_env.support.errors import InputError, brief
 
 _LARGEST = limits.MAGNITUDE
 

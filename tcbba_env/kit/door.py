@@ -4,8 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from tcbba_env.environments.base import Observation
-from tcbba_env.errors import InputError
+from tcbba_env.allocators.kinds import Observation
 from tcbba_env.jit import Array
 from tcbba_env.kit.briefings import check_briefing
 from tcbba_env.scenario import limits
@@ -13,6 +12,7 @@ from tcbba_env.scenario.world import FLYING, NONE, AgentRow, TaskRow
 from tcbba_env.simulator.briefing import Briefing
 from tcbba_env.simulator.state import MOST_TOLD, Actions, Header
 from tcbba_env.simulator.view import Inbox, View
+from tcbba_env.support.errors import InputError
 
 
 class Door:

@@ -8,8 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tcbba_env.allocators.kinds import FusedAllocator
-from tcbba_env.environments.base import Observation
+from tcbba_env.allocators.kinds import FusedAllocator, Observation
 from tcbba_env.jit import (
     Array,
     address_of,

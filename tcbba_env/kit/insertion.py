@@ -1,7 +1,8 @@
 """Finds a task's best place in a path. Cheap upper bounds spare most of the exact work.
 
 The bounds need no `exp` and no walk along the path, so they compile to vector instructions. They
-are tight enough that the highest one is nearly always the best task.
+are tight enough that the highest one is nearly always the best task. They measure straight
+lines, less what the travel model says that a leg may save.
 """
 
 import math
@@ -27,6 +28,7 @@ from tcbba_env.kit.paths import (
     time_path,
 )
 from tcbba_env.scenario.world import NONE
+from tcbba_env.simulator.travel import has_shortcuts, most_saved
 
 _SOONER, _HIGHER = 1 - 1e-13, 1 + 1e-13  # Margins for rounding noise.
 
@@ -105,14 +107,14 @@ def _latest_arrival(path: Path, after: int) -> float:
 @inline
 def _gap(path: Path, after: int) -> tuple[float, ...]:
     """What `_times` and `_bound` need to know of the stops on either side, as plain numbers."""
-    before, scale = path.stops[after], path.rules.distance_scale
+    before = path.stops[after]
     pace = _SOONER / path.agent.speed
-    saved = _HIGHER * pace / scale if scale > 0 else 0.0  # By rounding a leg.
+    saved = _HIGHER * pace * most_saved(path.rules)
     origin = (before.departure * _SOONER - saved, pace, saved)
     if after == path.state.length:
         return (*origin, 0.0, 0.0, -math.inf, 0.0, math.inf, 0.0, 0.0)
     stop = path.stops[after + 1]
-    soonest = stop.arrival * _SOONER**3 if scale > 0 else -math.inf
+    soonest = stop.arrival * _SOONER**3 if has_shortcuts(path.rules) else -math.inf
     latest = _latest_arrival(path, after)
     return (*origin, stop.x, stop.y, soonest, stop.start, latest, stop.stake, stop.discount)
 
@@ -137,7 +139,7 @@ def _bound(
     value = columns[VALUE, candidate] * _HIGHER
     share = _decay_bound(columns[DISCOUNT, candidate] * (start - columns[EARLIEST, candidate]))
     kept = multiply_add(stake * _HIGHER, _decay_bound(rate * max(arrival - planned, 0.0)), -stake)
-    # With rounded distances a detour can save time, and then we know no bound.
+    # Where a detour saves time, we know no bound.
     bound = math.inf if arrival < soonest else multiply_add(value, share, kept)
     fits = (start <= columns[DEADLINE, candidate]) & (arrival <= latest)
     return bound if fits else 0.0

@@ -18,7 +18,8 @@ from tcbba_env.jit import (
     inline,
 )
 from tcbba_env.scenario.world import NONE, AgentRow, Rules, TaskRow
-from tcbba_env.simulator.timing import TOLERANCE, last_start, reward, service_start, travel_time
+from tcbba_env.simulator.timing import last_start, visit, visit_after
+from tcbba_env.simulator.travel import TOLERANCE, travel_time
 
 # The rows of `columns`, which holds the candidates side by side for vector instructions.
 X, Y, VALUE, DURATION, DISCOUNT, EARLIEST, DEADLINE = range(7)
@@ -183,25 +184,39 @@ def _time_stops(path: Path, first: int) -> None:
     rules, agent, stops, length = path.rules, path.agent, path.stops, path.state.length
     if length > LONG:
         check_signals()
-    stops[0].x, stops[0].y, stops[0].departure = agent.x, agent.y, agent.free_at
+    stops[0].x, stops[0].y = agent.x, agent.y
+    stops[0].departure = agent.free_at
     for place in range(first, length + 1):
-        task, before, stop = path.tasks[path.order[place]], stops[place - 1], stops[place]
+        task = path.tasks[path.order[place]]
+        before, stop = stops[place - 1], stops[place]
+        timed = visit(rules, agent, before, before.departure, task)
         stop.x, stop.y = task.x, task.y
-        stop.leg = travel_time(rules, agent, before, task)
-        stop.arrival = before.departure + stop.leg
-        stop.start = service_start(task, stop.arrival)
-        stop.departure = stop.start + task.duration
-        stop.deadline = last_start(rules, agent, task)
-        stop.reward = reward(task, stop.start)
+        stop.leg = timed.flight
+        stop.arrival = timed.arrival
+        stop.start = timed.start
+        stop.departure = timed.departure
+        stop.deadline = timed.deadline
+        stop.reward = timed.reward
+    _weigh_delays(path)
 
-    slack, loss_rate, discount, decays = 0.0 if path.state.pinned else math.inf, 0.0, 0.0, False
-    for place in range(length, 0, -1):
-        stop, own_discount = stops[place], path.tasks[path.order[place]].discount
+
+@inline
+def _weigh_delays(path: Path) -> None:
+    """From the last stop to the first: how long a delay may be, and what it would cost."""
+    slack = 0.0 if path.state.pinned else math.inf
+    loss_rate = discount = 0.0
+    decays = False
+    for place in range(path.state.length, 0, -1):
+        stop = path.stops[place]
+        own_discount = path.tasks[path.order[place]].discount
         wait = stop.start - stop.arrival
+        loss_rate += own_discount * stop.reward
+        discount = max(discount, own_discount)
+        decays |= own_discount > 0
         stop.slack = wait + min(stop.deadline - stop.start, slack)
-        loss_rate, discount = loss_rate + own_discount * stop.reward, max(discount, own_discount)
-        stop.stake, stop.discount = loss_rate / discount if discount else 0.0, discount
-        stop.decays = decays = decays or own_discount > 0
+        stop.stake = loss_rate / discount if discount else 0.0
+        stop.discount = discount
+        stop.decays = decays
         if not path.state.pinned:
             slack = stop.slack
         if wait > 0:
@@ -213,24 +228,25 @@ def marginal_gain(path: Path, task: TaskRow, after: int) -> float:
     """The change in the path's score if `task` goes behind stop `after`; -inf if it cannot."""
     time_path(path)
     rules, agent, before = path.rules, path.agent, path.stops[after]
-    start = service_start(task, before.departure + travel_time(rules, agent, before, task))
-    if start > last_start(rules, agent, task):
+    new = visit(rules, agent, before, before.departure, task)
+    if not new.in_time:
         return -math.inf
-    gain, departure = reward(task, start), start + task.duration
+    gain = new.reward
+    departure = new.departure
     for place in range(after + 1, path.state.length + 1):
-        stop, later = path.stops[place], path.tasks[path.order[place]]
+        stop = path.stops[place]
         leg = travel_time(rules, agent, task, stop) if place == after + 1 else stop.leg
-        start = service_start(later, departure + leg)
+        moved = visit_after(path.tasks[path.order[place]], departure, leg, stop.deadline)
         if path.state.pinned:
-            return gain if start <= stop.start + TOLERANCE else -math.inf
-        if start == stop.start:  # Waiting has absorbed the delay.
+            return gain if moved.start <= stop.start + TOLERANCE else -math.inf
+        if moved.start == stop.start:  # Waiting has absorbed the delay.
             break
-        if not stop.decays and start < stop.arrival + stop.slack - _CLEARLY * rules.horizon:
+        if not stop.decays and moved.start < stop.arrival + stop.slack - _CLEARLY * rules.horizon:
             break  # The rest of the path stays legal, and pays the same.
-        if start > stop.deadline:
+        if not moved.in_time:
             return -math.inf
-        gain += reward(later, start) - stop.reward
-        departure = start + later.duration
+        gain += moved.reward - stop.reward
+        departure = moved.departure
     return gain
 
 
@@ -239,13 +255,14 @@ def removal_loss(path: Path, removed: int) -> float:
     """What the path's score would fall by without the stop `removed`, as later tasks move up."""
     time_path(path)
     rules, agent, before = path.rules, path.agent, path.stops[removed - 1]
-    loss, departure = path.stops[removed].reward, before.departure
+    loss = path.stops[removed].reward
+    departure = before.departure
     for place in range(removed + 1, path.state.length + 1):
-        stop, task = path.stops[place], path.tasks[path.order[place]]
+        stop = path.stops[place]
         leg = travel_time(rules, agent, before, stop) if place == removed + 1 else stop.leg
-        start = service_start(task, departure + leg)
-        if start == stop.start or not stop.decays:
+        moved = visit_after(path.tasks[path.order[place]], departure, leg, stop.deadline)
+        if moved.start == stop.start or not stop.decays:
             break
-        loss -= reward(task, start) - stop.reward
-        departure = start + task.duration
+        loss -= moved.reward - stop.reward
+        departure = moved.departure
     return float(loss)

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from tcbba_env.allocators.kinds import Situation
-from tcbba_env.errors import InputError, brief
 from tcbba_env.jit import Array, inline, kernel, view_as
 from tcbba_env.scenario import limits
 from tcbba_env.scenario.world import AgentRow, Rules, TaskRow
+from tcbba_env.support.errors import InputError, brief
 
 _LARGEST = 1e15
 

@@ -8,7 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tcbba_env.allocators.kinds import Allocator
-from tcbba_env.errors import AllocatorError, InputError, brief
+from tcbba_env.envs.auction.entities import SHAPES
+from tcbba_env.envs.auction.game import Terms
+from tcbba_env.envs.auction.pilots import Pilot, new_pilots, routines, steerable
 from tcbba_env.jit import (
     Array,
     Record,
@@ -25,9 +27,7 @@ from tcbba_env.simulator.briefing import Briefing
 from tcbba_env.simulator.snapshot import Insight
 from tcbba_env.simulator.state import Actions
 from tcbba_env.simulator.view import Act, View, named_after
-from tcbba_env.steering.entities import SHAPES
-from tcbba_env.steering.game import Terms
-from tcbba_env.steering.pilots import Pilot, new_pilots, routines, steerable
+from tcbba_env.support.errors import AllocatorError, InputError, brief
 
 
 class Steered(CompiledAllocator):

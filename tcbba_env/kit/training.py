@@ -5,28 +5,27 @@ from collections.abc import Callable, Iterator
 from functools import cache
 from typing import Any
 
-from tcbba_env.allocators import engines
-from tcbba_env.allocators.kinds import Allocator, FusedAllocator, Planner
-from tcbba_env.dispatching.setup import new_dispatch
-from tcbba_env.dispatching.state import Dispatch
-from tcbba_env.dispatching.turns import advance, pick
-from tcbba_env.environments.base import Observation
-from tcbba_env.environments.dispatch_spaces import (
+from tcbba_env.allocators.kinds import (
     DEFAULT_CHOICES,
-    TIME_UNIT,
-    blanks,
-    describe_turn,
-    observe,
+    Allocator,
+    FusedAllocator,
+    Observation,
+    Planner,
 )
-from tcbba_env.environments.episodes import Episode, Episodes, Mixture
-from tcbba_env.errors import InputError
-from tcbba_env.files import check_writable, read_bytes, replacing
+from tcbba_env.envs.dispatch.setup import new_dispatch
+from tcbba_env.envs.dispatch.spaces import TIME_UNIT, blanks, describe_turn, observe
+from tcbba_env.envs.dispatch.state import Dispatch
+from tcbba_env.envs.dispatch.turns import advance, pick
+from tcbba_env.envs.episodes import Episode, Episodes, Mixture
 from tcbba_env.jit import Array, check_signals, kernel
-from tcbba_env.locking import locked
+from tcbba_env.running import engines
 from tcbba_env.scenario.loading import ScenarioLike, resolve
 from tcbba_env.scenario.seeds import training_seed
 from tcbba_env.simulator.briefing import brief_agents
 from tcbba_env.simulator.setup import new_simulation
+from tcbba_env.support.errors import InputError
+from tcbba_env.support.files import check_writable, read_bytes, replacing
+from tcbba_env.support.locking import locked
 
 __all__ = [
     "DEFAULT_CHOICES",

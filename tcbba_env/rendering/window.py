@@ -10,8 +10,8 @@ from weakref import WeakSet
 import pygame
 from pygame import Surface
 
-from tcbba_env.errors import InputError
 from tcbba_env.rendering.strokes import IS_CLASSIC_PYGAME
+from tcbba_env.support.errors import InputError
 
 _windows: "WeakSet[Window]" = WeakSet()
 _freed: "list[pygame.Window]" = []  # Kept for good, so that they are never collected.

@@ -7,7 +7,6 @@ from typing import Self
 
 import numpy as np
 
-from tcbba_env.errors import InputError
 from tcbba_env.jit import Array
 from tcbba_env.scenario import limits
 from tcbba_env.scenario.conversion import to_scenario
@@ -22,6 +21,7 @@ from tcbba_env.scenario.world import (
     TaskRow,
     World,
 )
+from tcbba_env.support.errors import InputError
 
 HORIZON = 500.0
 TYPES = "ABCD"

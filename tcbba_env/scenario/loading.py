@@ -5,14 +5,14 @@ import re
 from pathlib import Path
 from typing import TypeAlias, TypeVar, cast
 
-from tcbba_env.errors import InputError, brief, check_count, suggestion
-from tcbba_env.naming import import_object, split_name
 from tcbba_env.scenario import limits
 from tcbba_env.scenario.families import FAMILIES
 from tcbba_env.scenario.model import Scenario
 from tcbba_env.scenario.options import Generator, with_options
 from tcbba_env.scenario.readers.formats import read_scenario
 from tcbba_env.scenario.seeds import checked_seed
+from tcbba_env.support.errors import InputError, brief, check_count, suggestion
+from tcbba_env.support.naming import import_object, split_name
 
 ScenarioLike: TypeAlias = str | os.PathLike[str] | Scenario | Generator
 Source = TypeVar("Source", bound=ScenarioLike)

@@ -19,8 +19,8 @@ from pydantic import (
     model_validator,
 )
 
-from tcbba_env.errors import brief, suggestion
 from tcbba_env.scenario import limits
+from tcbba_env.support.errors import brief, suggestion
 
 NEWEST_FORMAT = 2
 SHAPES = ("full", "line", "ring", "star")

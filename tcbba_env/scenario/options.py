@@ -8,11 +8,11 @@ from typing import Annotated, Any, TypeAlias
 from pydantic import Field, TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
-from tcbba_env.errors import InputError, brief
-from tcbba_env.naming import NONE, converted, options_of
 from tcbba_env.scenario.families import Family
 from tcbba_env.scenario.model import Channels, Network, Scenario
 from tcbba_env.scenario.readers.validation import cause_of
+from tcbba_env.support.errors import InputError, brief
+from tcbba_env.support.naming import NONE, converted, options_of
 
 Generator: TypeAlias = Callable[[int], Scenario]
 

@@ -4,7 +4,7 @@ import operator
 
 import numpy as np
 
-from tcbba_env.errors import InputError, brief
+from tcbba_env.support.errors import InputError, brief
 
 FIRST_TRAINING_SEED = 1_000_000_000
 _END = 2**63

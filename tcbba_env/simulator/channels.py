@@ -9,6 +9,7 @@ import math
 
 from tcbba_env.jit import helper, inline, scramble, uniform
 from tcbba_env.simulator.state import Simulation
+from tcbba_env.simulator.travel import straight_line
 
 # A fading link exists while it delivers at least this share.
 FAINTEST = 0.01
@@ -55,8 +56,7 @@ def _has_faded(simulation: Simulation, sender: int, end: int) -> bool:
     radio, agents = simulation.radio, simulation.fleet.present
     if sender >= len(agents):
         return False
-    across, down = agents[sender].x - agents[end].x, agents[sender].y - agents[end].y
-    ranges = math.sqrt(across * across + down * down) / radio.nominal_range
+    ranges = straight_line(agents[sender], agents[end]) / radio.nominal_range
     return _draw(simulation, _FADING, 0, sender, end) >= math.exp(-math.pow(ranges, radio.fading))
 
 

@@ -9,7 +9,7 @@ from tcbba_env.simulator.flight import fly, halt, locate, stand_by
 from tcbba_env.simulator.links import update_links
 from tcbba_env.simulator.news import release_tasks, sense_tasks
 from tcbba_env.simulator.state import Simulation
-from tcbba_env.simulator.timing import TOLERANCE
+from tcbba_env.simulator.travel import TOLERANCE
 
 
 @helper
@@ -29,7 +29,7 @@ def move_clock(simulation: Simulation, time: float) -> None:
     if clock.over:
         for index, agent in enumerate(simulation.fleet.agents):
             if agent.activity != FAILED:
-                halt(agent, simulation.fleet.legs[index], horizon)
+                halt(simulation, index, horizon)
     if clock.next_release <= clock.now:
         release_tasks(simulation)
 

@@ -3,16 +3,10 @@
 import math
 
 from tcbba_env.jit import copy_record, helper, inline
-from tcbba_env.scenario.world import FAILED, FLYING, HOMING, IDLE, NONE, SERVING, AgentRow
+from tcbba_env.scenario.world import FAILED, FLYING, HOMING, IDLE, NONE, SERVING, AgentRow, Rules
 from tcbba_env.simulator.state import FOUND_TAKEN, REFUSED, SERVED, UNVISITED, Leg, Simulation
-from tcbba_env.simulator.timing import (
-    distance,
-    last_start,
-    reward,
-    service_start,
-    time_to_end,
-    travel_time,
-)
+from tcbba_env.simulator.timing import first_visit, visit, visit_after
+from tcbba_env.simulator.travel import fly_towards, leg_length, time_to_end
 
 
 @helper
@@ -41,8 +35,9 @@ def handle_event(simulation: Simulation, index: int) -> None:
     agent, leg = simulation.fleet.agents[index], simulation.fleet.legs[index]
     now = leg.due
     if now >= simulation.world.fails_at[index]:
-        halt(agent, leg, now)
-        agent.activity, leg.due = FAILED, math.inf
+        halt(simulation, index, now)
+        agent.activity = FAILED
+        leg.due = math.inf
         simulation.radio.stale = True
     elif agent.activity == FLYING:
         _arrive(simulation, index)
@@ -50,7 +45,7 @@ def handle_event(simulation: Simulation, index: int) -> None:
         set_off(simulation, index, now)
     else:  # Idle, and this is the last moment to leave for the end point.
         agent.free_at = now
-        _aim(simulation, agent, leg, agent.end_x, agent.end_y)
+        leg.x, leg.y = agent.end_x, agent.end_y
         agent.activity = HOMING
         _schedule(simulation, index, math.inf)
 
@@ -70,7 +65,7 @@ def follow_route(simulation: Simulation, index: int) -> None:
 def set_off(simulation: Simulation, index: int, now: float) -> None:
     """Leave for the first legal task of the route, or stand by."""
     agent = simulation.fleet.agents[index]
-    halt(agent, simulation.fleet.legs[index], now)
+    halt(simulation, index, now)
     target = _first_legal_task(simulation, index, agent)
     if target == NONE:
         stand_by(simulation, index, now)
@@ -82,10 +77,12 @@ def set_off(simulation: Simulation, index: int, now: float) -> None:
 def head_for(simulation: Simulation, index: int, target: int, now: float) -> None:
     """An agent that stands still leaves for a legal task."""
     world, agent = simulation.world, simulation.fleet.agents[index]
-    task = world.tasks[target]
-    _aim(simulation, agent, simulation.fleet.legs[index], task.x, task.y)
-    agent.activity, agent.task, agent.free_at = FLYING, target, now
-    agent.start = service_start(task, now + travel_time(world.rules, agent, agent, task))
+    task, leg = world.tasks[target], simulation.fleet.legs[index]
+    leg.x, leg.y = task.x, task.y
+    agent.activity = FLYING
+    agent.task = target
+    agent.free_at = now
+    agent.start = visit(world.rules, agent, agent, now, task).start
     _schedule(simulation, index, agent.start)
 
 
@@ -103,18 +100,20 @@ def _arrive(simulation: Simulation, index: int) -> None:
     agent, leg = fleet.agents[index], fleet.legs[index]
     target, now = int(agent.task), agent.start
     task, service = simulation.world.tasks[target], fleet.services[target]
+    leg.flown += leg_length(simulation.world.rules, agent, task)
     agent.x, agent.y = task.x, task.y
-    leg.flown += leg.length
-    leg.length = 0.0
-    agent.activity, agent.free_at = SERVING, now
+    agent.activity = SERVING
+    agent.free_at = now
     if service.agent == NONE:
-        service.agent, service.start, service.order = index, now, tally.served
+        served = visit_after(task, now, 0.0, math.inf)
+        service.agent = index
+        service.start = now
+        service.order = tally.served
         fleet.visited[index, target] = SERVED
         agent.room -= 1
-        agent.free_at += task.duration
-        paid = reward(task, now)
-        leg.earned += paid
-        tally.score += paid
+        agent.free_at = served.departure
+        leg.earned += served.reward
+        tally.score += served.reward
         tally.served += 1
     else:  # It finds the task taken, and is free again at once.
         fleet.visited[index, target] = FOUND_TAKEN
@@ -134,9 +133,7 @@ def _first_legal_task(simulation: Simulation, index: int, agent: AgentRow) -> in
             simulation.tally.illegal += not leg.named_no_task
             leg.named_no_task = True
         elif visited[target] == UNVISITED or visited[target] == REFUSED:
-            task = world.tasks[target]
-            arrival = agent.free_at + travel_time(world.rules, agent, agent, task)
-            in_time = service_start(task, arrival) <= last_start(world.rules, agent, task)
+            in_time = first_visit(world.rules, agent, world.tasks, target).in_time
             allowed = simulation.known.can_serve[index, target] and agent.room > 0
             if target == agent.task or (allowed and in_time):
                 return int(target)
@@ -151,36 +148,27 @@ def locate(simulation: Simulation, index: int) -> None:
     fleet, now = simulation.fleet, simulation.clock.now
     agent = fleet.present[index]
     copy_record(agent, fleet.agents[index])
-    _move(agent, fleet.legs[index], now)
+    _move(simulation.world.rules, agent, fleet.legs[index], now)
     agent.free_at = max(agent.free_at, now)
 
 
 @inline
-def halt(agent: AgentRow, leg: Leg, now: float) -> None:
+def halt(simulation: Simulation, index: int, now: float) -> None:
     """End the leg where the agent is."""
-    leg.flown += _move(agent, leg, now)
-    leg.length = 0.0
-    agent.activity, agent.task, agent.free_at, agent.start = IDLE, NONE, now, 0.0
+    agent, leg = simulation.fleet.agents[index], simulation.fleet.legs[index]
+    leg.flown += _move(simulation.world.rules, agent, leg, now)
+    agent.activity = IDLE
+    agent.task = NONE
+    agent.free_at = now
+    agent.start = 0.0
 
 
 @inline
-def _move(agent: AgentRow, leg: Leg, now: float) -> float:
+def _move(rules: Rules, agent: AgentRow, leg: Leg, now: float) -> float:
     """Move `agent` from the start of its leg to where it is at `now`. Returns how far."""
     if agent.activity != FLYING and agent.activity != HOMING:
         return 0.0
-    covered = (now - agent.free_at) * agent.speed
-    if covered >= leg.length:
-        agent.x, agent.y = leg.to_x, leg.to_y
-        return leg.length
-    agent.x += (leg.to_x - agent.x) * covered / leg.length
-    agent.y += (leg.to_y - agent.y) * covered / leg.length
-    return covered
-
-
-@inline
-def _aim(simulation: Simulation, agent: AgentRow, leg: Leg, x: float, y: float) -> None:
-    leg.to_x, leg.to_y = x, y
-    leg.length = distance(simulation.world.rules, x - agent.x, y - agent.y)
+    return fly_towards(rules, agent, leg, now - agent.free_at)
 
 
 @inline

@@ -11,13 +11,13 @@ from tcbba_env.scenario.world import EVERYBODY, FAILED, OWN_TEAM, SENSORS
 from tcbba_env.simulator.airtime import post
 from tcbba_env.simulator.mail import agent_of, slot
 from tcbba_env.simulator.state import Lookout, News, Simulation
-from tcbba_env.simulator.timing import Place
+from tcbba_env.simulator.travel import straight_line
 
 _MARGIN = 1e-5  # Metres, for the rounding in a clearance.
 
 
 @inline
-def knower(simulation: Simulation, index: int) -> int:
+def knowledge_row(simulation: Simulation, index: int) -> int:
     """An agent's row in `simulation.known`."""
     return min(index, len(simulation.known.counts) - 1)
 
@@ -40,7 +40,8 @@ def sense_tasks(simulation: Simulation, news: News | None) -> None:
     if news is not None:
         for index, agent in enumerate(simulation.fleet.present):
             lookout = news.lookouts[index]
-            if agent.activity != FAILED and _gap(lookout, agent) >= lookout.clearance - _MARGIN:
+            may_find = straight_line(lookout, agent) >= lookout.clearance - _MARGIN
+            if may_find and agent.activity != FAILED:
                 _look_around(simulation, index, lookout)
 
 
@@ -52,7 +53,7 @@ def post_telling(
     if news is None:
         post(simulation, simulation.airtime, sender, message, tasks)
         return
-    mask, count = simulation.known.mask[knower(simulation, agent_of(simulation, sender))], 0
+    mask, count = simulation.known.mask[knowledge_row(simulation, agent_of(simulation, sender))], 0
     for task in tasks:
         if 0 <= task < len(mask) and mask[task]:
             news.telling[count] = task
@@ -88,14 +89,17 @@ def _announce(simulation: Simulation, news: News | None, target: int) -> None:
             _learn(simulation, index, target)
         elif known_to == SENSORS:
             lookout = news.lookouts[index]
-            clearance = _gap(lookout, task) - world.sensor_ranges[index]
+            clearance = straight_line(lookout, task) - world.sensor_ranges[index]
             lookout.clearance = min(lookout.clearance, clearance)
 
 
 @inline
 def _look_around(simulation: Simulation, index: int, lookout: Lookout) -> None:
     world, agent = simulation.world, simulation.fleet.present[index]
-    mask, reach = simulation.known.mask[knower(simulation, index)], world.sensor_ranges[index]
+    mask, reach = (
+        simulation.known.mask[knowledge_row(simulation, index)],
+        world.sensor_ranges[index],
+    )
     known_to, now, nearest = world.known_to, simulation.clock.now, math.inf
     for target, task in enumerate(world.tasks):
         if (known_to[target] == SENSORS) & (mask[target] == 0) & (task.release <= now):
@@ -108,13 +112,8 @@ def _look_around(simulation: Simulation, index: int, lookout: Lookout) -> None:
 
 
 @inline
-def _gap(one: Place, other: Place) -> float:
-    return math.sqrt((one.x - other.x) ** 2 + (one.y - other.y) ** 2)
-
-
-@inline
 def _learn(simulation: Simulation, index: int, target: int) -> None:
-    world, known, row = simulation.world, simulation.known, knower(simulation, index)
+    world, known, row = simulation.world, simulation.known, knowledge_row(simulation, index)
     if not known.mask[row, target]:
         known.mask[row, target] = 1
         known.counts[row] += 1

@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from tcbba_env.errors import InputError, brief
 from tcbba_env.jit import copy, fill, kernel, view_as
-from tcbba_env.memory import require_memory
 from tcbba_env.scenario.world import NONE, AgentRow, TaskRow, World
 from tcbba_env.simulator.airtime import clear_shares
 from tcbba_env.simulator.clock import launch, pass_time
@@ -29,6 +27,8 @@ from tcbba_env.simulator.state import (
     Tally,
 )
 from tcbba_env.simulator.wiring import Wiring
+from tcbba_env.support.errors import InputError, brief
+from tcbba_env.support.memory import require_memory
 
 DEFAULT_MAX_ROUNDS = 2_000
 
@@ -58,7 +58,7 @@ def new_simulation(
         simulation_bytes(world, wiring, room, longest_route),
         f"a mission of {agents:,} agents and {tasks:,} tasks on this network",
     )
-    radio, (senders, slots, rows, knowers, most_told) = wiring.radio, _sizes(wiring)
+    radio, (senders, slots, rows, copies, most_told) = wiring.radio, _sizes(wiring)
     is_real = wiring.has_queues_and_news
     simulation = Simulation(
         world,
@@ -73,9 +73,9 @@ def new_simulation(
             services=Service.zeros(tasks),
         ),
         Known(
-            tasks=TaskRow.zeros(knowers, tasks),
-            mask=np.empty((knowers, tasks), np.int8),
-            counts=np.empty(knowers, np.int64),
+            tasks=TaskRow.zeros(copies, tasks),
+            mask=np.empty((copies, tasks), np.int8),
+            counts=np.empty(copies, np.int64),
             can_serve=np.empty((agents, tasks), np.int8),
         ),
         np.array([radio])[0],
@@ -108,12 +108,12 @@ def simulation_bytes(
 ) -> int:
     """The memory of a new simulation, without its world and the arrays that are always small."""
     agents, tasks = len(world.agents), len(world.tasks)
-    senders, slots, rows, knowers, most_told = _sizes(wiring)
+    senders, slots, rows, copies, most_told = _sizes(wiring)
     messages = slots * rows + (2 * senders if wiring.has_queues_and_news else 0)
     return (
         messages * (room + 2 * most_told)
         + agents * (8 * slots * rows + 8 * (longest_route or tasks) + 2 * tasks + 2 * senders)
-        + tasks * (knowers * (TaskRow.dtype.itemsize + 1) + Service.dtype.itemsize)
+        + tasks * (copies * (TaskRow.dtype.itemsize + 1) + Service.dtype.itemsize)
     )
 
 
@@ -121,9 +121,9 @@ def _sizes(wiring: Wiring) -> tuple[int, int, int, int, int]:
     """Senders, the mail's slots and rows, copies of the tasks, and tasks told with a message."""
     radio, agents = wiring.radio, len(wiring.agents)
     senders, latenesses, news = agents + len(wiring.teams), int(radio.jitter) + 1, radio.news
-    knowers = agents if news and wiring.hears != "everything" else 1
+    copies = agents if news and wiring.hears != "everything" else 1
     slots = int(radio.delay) + latenesses
-    return senders, slots, latenesses * senders, knowers, MOST_TOLD if news else 0
+    return senders, slots, latenesses * senders, copies, MOST_TOLD if news else 0
 
 
 def _new_airtime(agents: int, senders: int, room: int, most_told: int) -> Airtime:
@@ -160,7 +160,7 @@ def restart(simulation: Simulation, seed: int) -> None:
     simulation.radio.seed, simulation.radio.stale = seed, True
     copy(view_as(fleet.agents, np.float64), view_as(simulation.world.agents, np.float64))
     for index, leg in enumerate(fleet.legs):
-        leg.length = leg.flown = leg.earned = 0.0
+        leg.flown = leg.earned = 0.0
         leg.due, leg.named_no_task = simulation.world.fails_at[index], False
     for service in fleet.services:
         service.agent, service.start = NONE, 0.0

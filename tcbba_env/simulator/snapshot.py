@@ -8,7 +8,7 @@ import numpy as np
 
 from tcbba_env.jit import Array
 from tcbba_env.scenario.world import FAILED, NONE
-from tcbba_env.simulator.news import knower
+from tcbba_env.simulator.news import knowledge_row
 from tcbba_env.simulator.state import FOUND_TAKEN, SERVED, Simulation
 
 
@@ -87,7 +87,7 @@ def take_snapshot(simulation: Simulation, insights: tuple[Insight | None, ...] =
 
 def remaining_route(simulation: Simulation, index: int) -> tuple[int, ...]:
     """The known tasks on an agent's route that it has not been to."""
-    fleet, known = simulation.fleet, simulation.known.mask[knower(simulation, index)]
+    fleet, known = simulation.fleet, simulation.known.mask[knowledge_row(simulation, index)]
     if fleet.agents["activity"][index] == FAILED:
         return ()
     route = takewhile(lambda task: task >= 0, map(int, fleet.routes[index]))

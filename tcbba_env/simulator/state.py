@@ -48,9 +48,8 @@ class Tally(Record):
 class Leg(Record):
     """An agent's present flight, which left the agent's (x, y) at its `free_at`."""
 
-    to_x: float
-    to_y: float
-    length: float
+    x: float  # The goal.
+    y: float
     due: float  # When something next happens to the agent.
     flown: float  # The length of all earlier legs.
     earned: float  # Reward that has not been handed out yet.

@@ -1,41 +1,49 @@
-"""The one route timing. The simulator and every baseline use these rules."""
+"""The one route timing. The simulator and every planner walk a route by `visit`."""
 
 import math
-from typing import Protocol
+from typing import NamedTuple
 
-from tcbba_env.jit import inline
+from tcbba_env.jit import Array, inline
 from tcbba_env.scenario.world import AgentRow, Rules, TaskRow
-
-# Sums of times carry rounding noise, which must not decide whether a deadline is met.
-TOLERANCE = 1e-9
+from tcbba_env.simulator.travel import TOLERANCE, Place, time_to_end, travel_time
 
 
-class Place(Protocol):
-    x: float
-    y: float
+class Visit(NamedTuple):
+    """What comes of going to one task. A kernel works out only the fields that it reads."""
 
-
-@inline
-def distance(rules: Rules, across: float, down: float) -> float:
-    """The length of a straight leg, rounded if the scenario says so."""
-    length = math.sqrt(across * across + down * down)
-    if rules.distance_scale > 0:
-        units = length * rules.distance_scale + (rules.distance_offset + TOLERANCE)
-        return math.floor(units) / rules.distance_scale
-    return length
+    flight: float
+    arrival: float
+    start: float
+    departure: float
+    deadline: float  # The last legal start.
+    in_time: bool
+    reward: float
 
 
 @inline
-def travel_time(rules: Rules, agent: AgentRow, origin: Place, goal: Place) -> float:
-    return distance(rules, goal.x - origin.x, goal.y - origin.y) / agent.speed
+def visit(rules: Rules, agent: AgentRow, origin: Place, free_at: float, task: TaskRow) -> Visit:
+    """An agent leaves `origin` for a task at the time `free_at`."""
+    flight = travel_time(rules, agent, origin, task)
+    return visit_after(task, free_at, flight, last_start(rules, agent, task))
 
 
 @inline
-def time_to_end(rules: Rules, agent: AgentRow, origin: Place) -> float:
-    """The flight to the agent's end point, if it has one."""
-    if not agent.has_end:
-        return 0.0
-    return distance(rules, agent.end_x - origin.x, agent.end_y - origin.y) / agent.speed
+def first_visit(rules: Rules, agent: AgentRow, tasks: Array, target: int) -> Visit:
+    """From where the agent is. If it is on its way there, it starts when it would have."""
+    task = tasks[target]
+    if target == agent.task:
+        return visit_after(task, agent.start, 0.0, math.inf)
+    return visit(rules, agent, agent, agent.free_at, task)
+
+
+@inline
+def visit_after(task: TaskRow, free_at: float, flight: float, deadline: float) -> Visit:
+    """As `visit`, for a planner that has kept the flight time and the deadline."""
+    arrival = free_at + flight
+    start = service_start(task, arrival)
+    departure = start + task.duration
+    in_time = start <= deadline
+    return Visit(flight, arrival, start, departure, deadline, in_time, reward(task, start))
 
 
 @inline

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypeVar
 from tcbba_env.jit import Array, by_reference, inline, reference
 from tcbba_env.scenario.world import FAILED, AgentRow
 from tcbba_env.simulator.mail import agent_rows, slot
-from tcbba_env.simulator.news import knower
+from tcbba_env.simulator.news import knowledge_row
 from tcbba_env.simulator.state import Actions, Simulation
 
 
@@ -57,7 +57,7 @@ def with_view(act: Act) -> Callable[[Simulation, int, Any, Actions], bool]:
         clock, fleet, known = simulation.clock, simulation.fleet, simulation.known
         mail, place, split = simulation.mail, slot(simulation), agent_rows(simulation)
         messages, sizes, told = mail.content[place], mail.sizes[place, index], mail.told[place]
-        row, team = knower(simulation, index), int(fleet.agents[index].team)
+        row, team = knowledge_row(simulation, index), int(fleet.agents[index].team)
         speaks = simulation.radio.physical and simulation.links.speakers[team] == index
         view = View(
             clock.now,

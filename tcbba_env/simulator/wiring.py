@@ -6,12 +6,12 @@ from typing import Literal, NamedTuple, TypeAlias, get_args
 
 import numpy as np
 
-from tcbba_env.errors import InputError, brief, suggestion
 from tcbba_env.jit import Array
 from tcbba_env.scenario.conversion import to_world
 from tcbba_env.scenario.model import Channels, Edges, Network, Scenario
 from tcbba_env.simulator.channels import fading_reach
 from tcbba_env.simulator.state import HEADER_BYTES, Radio
+from tcbba_env.support.errors import InputError, brief, suggestion
 
 Hears: TypeAlias = Literal["teams", "merged", "everything"]
 

@@ -15,11 +15,11 @@ from functools import cached_property
 
 import numpy as np
 
-from tcbba_env.errors import AllocatorError, InputError, MachineError
 from tcbba_env.jit import Array
-from tcbba_env.memory import require_memory
 from tcbba_env.scenario.model import Scenario
 from tcbba_env.simulator.snapshot import Snapshot
+from tcbba_env.support.errors import AllocatorError, InputError, MachineError
+from tcbba_env.support.memory import require_memory
 from tcbba_env.viewer.snapshot_row import SnapshotRow, row_length
 
 MOST_STEPS = 1_000_000

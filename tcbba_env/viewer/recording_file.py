@@ -14,10 +14,10 @@ from typing import Annotated, BinaryIO
 
 from pydantic import BaseModel, Field, TypeAdapter, ValidationError
 
-from tcbba_env.errors import InputError
-from tcbba_env.files import replacing
 from tcbba_env.scenario import limits
 from tcbba_env.scenario.readers.json_file import parse_json
+from tcbba_env.support.errors import InputError
+from tcbba_env.support.files import replacing
 from tcbba_env.viewer.recording import CHANGE_BYTES, MOST_STEPS, Recording, require_room
 from tcbba_env.viewer.snapshot_row import MOST_STAGES
 

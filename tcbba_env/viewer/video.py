@@ -15,8 +15,8 @@ import pygame
 from rich.console import Console
 from rich.progress import track
 
-from tcbba_env.errors import InputError
-from tcbba_env.files import replacing
+from tcbba_env.support.errors import InputError
+from tcbba_env.support.files import replacing
 from tcbba_env.viewer.dashboard import Dashboard
 
 FPS = {".gif": 12.5, ".mp4": 25.0}

@@ -2,8 +2,8 @@
 
 import pygame
 
-from tcbba_env.errors import InputError
 from tcbba_env.rendering.window import Window, check_pygame
+from tcbba_env.support.errors import InputError
 from tcbba_env.viewer.controls import Controls
 from tcbba_env.viewer.dashboard import Dashboard
 

@@ -14,7 +14,7 @@ from tcbba_env import InputError, save_scenario
 from tcbba_env.benchmark import compare
 from tcbba_env.benchmark.running.blame import raise_if_machine_fault
 from tcbba_env.benchmark.running.pool import Worker
-from tcbba_env.errors import MachineError
+from tcbba_env.support.errors import MachineError
 
 LATE = "no result within the time limit of 0.5 s"
 FAULTS = {

@@ -15,7 +15,7 @@ from tcbba_env.benchmark.reporting.plots import plots
 from tcbba_env.benchmark.storing.experiment import read_experiment
 from tcbba_env.benchmark.storing.fingerprints import fingerprint
 from tcbba_env.benchmark.storing.folder import open_folder
-from tcbba_env.errors import MachineError
+from tcbba_env.support.errors import MachineError
 
 SAMPLE = Path(__file__).parent / "format-1"
 pytestmark = pytest.mark.usefixtures("no_plots")

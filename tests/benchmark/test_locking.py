@@ -10,7 +10,7 @@ import sys
 import pytest
 
 from tcbba_env import InputError
-from tcbba_env.locking import locked
+from tcbba_env.support.locking import locked
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="replaces flock")
 

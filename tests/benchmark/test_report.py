@@ -20,7 +20,7 @@ from tcbba_env.benchmark.reporting.terminal import terminal
 from tcbba_env.benchmark.statistics.standings import summarise
 from tcbba_env.benchmark.storing.experiment import read_experiment
 from tcbba_env.benchmark.storing.folder import open_folder
-from tcbba_env.spreadsheet import from_text
+from tcbba_env.support.spreadsheet import from_text
 
 SCRIPT = "<script>document.title='run'</script>"
 NAMES = [SCRIPT, "=1+1", "a_b & 50%", "a|b", r"$\oops^$", "[/red]:smile:", "_*x*_ `y` ~~z~~ #1"]

@@ -7,10 +7,10 @@ import pytest
 from accounts import Accounts
 from chatter import networked_world
 from tcbba_env import load_scenario, run
-from tcbba_env.dispatching.setup import new_dispatch
-from tcbba_env.dispatching.turns import advance, pick
-from tcbba_env.environments.episodes import Episodes
-from tcbba_env.environments.mission_spaces import observe
+from tcbba_env.envs.dispatch.setup import new_dispatch
+from tcbba_env.envs.dispatch.turns import advance, pick
+from tcbba_env.envs.episodes import Episodes
+from tcbba_env.envs.mission.spaces import observe
 from tcbba_env.simulator.snapshot import take_snapshot
 from worlds import agent, handmade, task, with_network
 

@@ -11,7 +11,7 @@ from gymnasium.vector import AutoresetMode
 from gymnasium.wrappers.vector import RecordEpisodeStatistics
 
 from tcbba_env import Agent, InputError, Scenario, load_scenario, run
-from tcbba_env.environments import threads
+from tcbba_env.envs import threads
 
 ID = "tcbba_env/Dispatch-v1"
 TINY = "deadlines:teams=1,tasks=8"

@@ -8,7 +8,7 @@ from tcbba_baselines.learning import network
 from tcbba_baselines.learning.checkpoints import SHIPPED, load_checkpoint
 from tcbba_baselines.learning.learners import LEARNERS
 from tcbba_env import FIRST_TRAINING_SEED, InputError, load_allocator, run
-from tcbba_env.environments.episodes import Episodes
+from tcbba_env.envs.episodes import Episodes
 from tcbba_env.scenario.families import FAMILIES
 
 

@@ -6,9 +6,10 @@ import gymnasium
 import numpy as np
 import pytest
 
-from tcbba_env import MissionAllocator, Planner, dispatch_v0, load_scenario, memory, mission_v0, run
-from tcbba_env.allocators import engines
-from tcbba_env.errors import MachineError
+from tcbba_env import MissionAllocator, Planner, dispatch_v0, load_scenario, mission_v0, run
+from tcbba_env.running import engines
+from tcbba_env.support import memory
+from tcbba_env.support.errors import MachineError
 
 WORLD = "deadlines:teams=10,tasks=60"
 

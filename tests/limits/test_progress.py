@@ -4,7 +4,7 @@ import time
 import pytest
 
 from tcbba_env import run
-from tcbba_env.allocators import progress
+from tcbba_env.running import progress
 
 
 @pytest.mark.parametrize("terminal", [False, True])

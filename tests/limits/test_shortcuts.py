@@ -8,9 +8,9 @@ import pytest
 
 from tcbba_baselines.auction.bidding import state
 from tcbba_env import load_scenario, run
-from tcbba_env.dispatching.setup import new_dispatch
-from tcbba_env.dispatching.turns import advance, pick
-from tcbba_env.environments.episodes import Episodes
+from tcbba_env.envs.dispatch.setup import new_dispatch
+from tcbba_env.envs.dispatch.turns import advance, pick
+from tcbba_env.envs.episodes import Episodes
 from tcbba_env.scenario.families import FAMILIES, Family
 
 

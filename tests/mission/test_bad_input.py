@@ -5,8 +5,8 @@ import pytest
 from gymnasium.error import ResetNeeded
 
 from tcbba_env import InputError, load_allocator, mission_v0
-from tcbba_env.errors import AllocatorError
 from tcbba_env.mission_v0 import LAUNCH
+from tcbba_env.support.errors import AllocatorError
 from worlds import agent, handmade, task
 
 PAIR = handmade([agent("a"), agent("b")], [task("s", 1), task("t", 2)], horizon=5)

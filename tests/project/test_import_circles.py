@@ -8,4 +8,4 @@ def test_no_file_imports_itself_by_way_of_others():
     graph = grimp.build_graph("tcbba_env", "tcbba_baselines", cache_dir=None)
     imports = {name: graph.find_modules_directly_imported_by(name) for name in graph.modules}
     order = list(TopologicalSorter(imports).static_order())  # Its error lists the circle.
-    assert order.index("tcbba_env.errors") < order.index("tcbba_env.cli.main")
+    assert order.index("tcbba_env.support.errors") < order.index("tcbba_env.cli.main")

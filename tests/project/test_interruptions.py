@@ -14,8 +14,9 @@ from support import tcbba
 from sweep_support import wait_until
 from tcbba_baselines import CBBA
 from tcbba_baselines.greedy import Greedy
-from tcbba_env import files, run
-from tcbba_env.errors import MachineError
+from tcbba_env import run
+from tcbba_env.support import files
+from tcbba_env.support.errors import MachineError
 from worlds import stormy_world
 
 needs_signals = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's signals")

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tcbba_env.spreadsheet import as_text, from_text
+from tcbba_env.support.spreadsheet import as_text, from_text
 
 
 @pytest.mark.parametrize("name", ["=1+1", "+1", "-a", "@SUM(A1)", "  =1", "\tx", "\uff1d1"])

@@ -5,7 +5,7 @@ import pytest
 
 from support import ROOT, tcbba
 from tcbba_env import Agent, InputError, Scenario, Task, load_scenario, run
-from tcbba_env.allocators.plan_file import save_plan
+from tcbba_env.running.plan_file import save_plan
 
 HERE = ROOT / "tests" / "scenario"
 

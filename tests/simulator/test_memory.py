@@ -4,11 +4,12 @@ import tracemalloc
 
 import pytest
 
-from tcbba_env import load_scenario, memory, run
-from tcbba_env.errors import MachineError
+from tcbba_env import load_scenario, run
 from tcbba_env.scenario.conversion import to_world
 from tcbba_env.simulator.setup import message_room, new_simulation, simulation_bytes
 from tcbba_env.simulator.wiring import wire
+from tcbba_env.support import memory
+from tcbba_env.support.errors import MachineError
 from worlds import agent, handmade, with_network
 
 

@@ -11,7 +11,7 @@ import pytest
 
 from support import tcbba
 from tcbba_env import Agent, Insight, Scenario, Task, save_scenario
-from tcbba_env.errors import MachineError
+from tcbba_env.support.errors import MachineError
 from tcbba_env.viewer import recording as recording_module
 from tcbba_env.viewer.dashboard import Dashboard
 from tcbba_env.viewer.recording import Recording, require_room

@@ -32,7 +32,7 @@ from tcbba_env.benchmark.reporting.style import (
 )
 from tcbba_env.benchmark.reporting.tables import measure_name
 from tcbba_env.benchmark.results import HIGHER_IS_BETTER, Interval, Standing, Summary
-from tcbba_env.naming import NONE
+from tcbba_env.support.naming import NONE
 
 CURVE_PLOTS = ("map", "curve", "curve-difference", "curve-sent")
 _RATES = ("bitrate", "team_bitrate")

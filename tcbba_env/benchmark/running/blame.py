@@ -2,8 +2,8 @@
 
 import traceback
 
-from tcbba_env.errors import MachineError
-from tcbba_env.machine_faults import is_machine_fault
+from tcbba_env.support.errors import MachineError
+from tcbba_env.support.machine_faults import is_machine_fault
 
 _CACHE_MODULE = "numba.core.caching"
 _TORCH_LACKS_MEMORY = ("can't allocate memory", "not enough memory", "CUDA out of memory")
@@ -14,7 +14,7 @@ def explain(error: BaseException) -> str:
     text = "".join(traceback.format_exception_only(error)).strip()
     module, line = _places(error)[-1]
     if module.partition(".")[0] == "tcbba_env":
-        return text.removeprefix("tcbba_env.errors.")
+        return text.removeprefix("tcbba_env.support.errors.")
     return f"{text[:400]} (in {module}, line {line})"
 
 

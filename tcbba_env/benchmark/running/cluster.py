@@ -11,7 +11,7 @@ import tcbba_env
 from tcbba_env.benchmark.results import Run
 from tcbba_env.benchmark.running.jobs import Job
 from tcbba_env.benchmark.running.pool import WorkerPool
-from tcbba_env.errors import InputError, MachineError
+from tcbba_env.support.errors import InputError, MachineError
 
 CONNECT_SECONDS = 5
 JOBS_AHEAD = 64

@@ -20,12 +20,12 @@ from tcbba_env.benchmark.grid import Point
 from tcbba_env.benchmark.running.jobs import draw_world
 from tcbba_env.benchmark.running.varying import Values, combinations
 from tcbba_env.benchmark.storing.fingerprints import fingerprint, own_modules, path_digest
-from tcbba_env.errors import InputError, brief
-from tcbba_env.naming import join_name, split_name
 from tcbba_env.scenario.families import Family
 from tcbba_env.scenario.loading import ScenarioLike, find, split_source
 from tcbba_env.scenario.model import Scenario
 from tcbba_env.scenario.options import own_options, with_options
+from tcbba_env.support.errors import InputError, brief
+from tcbba_env.support.naming import join_name, split_name
 
 MOST_SCENARIOS = 1_000
 MOST_ALLOCATORS = 100

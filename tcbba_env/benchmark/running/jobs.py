@@ -8,10 +8,10 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 from tcbba_env.benchmark.results import Run
 from tcbba_env.benchmark.running.blame import explain, raise_if_machine_fault
-from tcbba_env.errors import InputError
 from tcbba_env.scenario.families import Family
 from tcbba_env.scenario.loading import load_scenario
 from tcbba_env.scenario.model import Scenario
+from tcbba_env.support.errors import InputError
 
 # Everything that is unpickled in this package was pickled by the same sweep, never read from disk.
 

@@ -22,7 +22,7 @@ from typing import IO, cast
 from tcbba_env.benchmark.results import Run
 from tcbba_env.benchmark.running.blame import stopped_by_machine
 from tcbba_env.benchmark.running.jobs import Job, Stage
-from tcbba_env.errors import InputError, MachineError
+from tcbba_env.support.errors import InputError, MachineError
 
 START_SECONDS = 300.0
 IDLE_SECONDS = 60.0

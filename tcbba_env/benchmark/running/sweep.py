@@ -24,8 +24,8 @@ from tcbba_env.benchmark.statistics.effects import forecast_notes
 from tcbba_env.benchmark.statistics.standings import summarise
 from tcbba_env.benchmark.storing.experiment import DEFAULT_OPTIONS, Experiment, Invocation, Options
 from tcbba_env.benchmark.storing.folder import Folder, open_folder
-from tcbba_env.errors import InputError, InputWarning, brief, suggestion
 from tcbba_env.scenario.loading import ScenarioLike
+from tcbba_env.support.errors import InputError, InputWarning, brief, suggestion
 
 MOST_RUNS = 1_000_000
 MOST_JOBS = 1_024

@@ -9,7 +9,7 @@ import platformdirs
 
 from tcbba_env.benchmark.running.jobs import Allowance, Stage
 from tcbba_env.jit import watch_compiler
-from tcbba_env.locking import try_to_lock
+from tcbba_env.support.locking import try_to_lock
 
 COMPILE_SECONDS = 600.0  # In one run, waiting for other workers included.
 TURN_SECONDS = 180.0

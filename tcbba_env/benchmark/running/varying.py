@@ -8,9 +8,9 @@ from typing import TypeAlias
 
 from tcbba_env.benchmark.grid import in_order
 from tcbba_env.benchmark.results import Run
-from tcbba_env.errors import InputError, brief
 from tcbba_env.scenario.model import Scenario
 from tcbba_env.scenario.options import Generator, spelling
+from tcbba_env.support.errors import InputError, brief
 
 MOST_KEYS = 2
 MOST_POINTS = 1_000

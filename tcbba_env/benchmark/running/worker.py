@@ -23,9 +23,9 @@ from tcbba_env.benchmark.running.blame import explain, raise_if_machine_fault
 from tcbba_env.benchmark.running.global_random import has_torch, seed_for_allocator, seed_for_world
 from tcbba_env.benchmark.running.jobs import Allowance, Job, PackedAllocator, draw_world
 from tcbba_env.benchmark.running.time_limit import RunClock
-from tcbba_env.errors import InputError
 from tcbba_env.jit import on_first_compilation
 from tcbba_env.scenario.loading import ScenarioLike
+from tcbba_env.support.errors import InputError
 
 SET_UP_SECONDS = 60.0  # On top of the time limit, to build an allocator and warm it up.
 _PR_SET_PDEATHSIG = 1

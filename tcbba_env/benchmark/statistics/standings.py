@@ -25,8 +25,8 @@ from tcbba_env.benchmark.statistics.differences import (
 )
 from tcbba_env.benchmark.statistics.effects import effect_notes
 from tcbba_env.benchmark.statistics.overall import overall
-from tcbba_env.errors import InputError
 from tcbba_env.jit import Array
+from tcbba_env.support.errors import InputError
 
 DEFAULT_REFERENCE = "tcbba-v2"
 

@@ -13,9 +13,9 @@ from typing import Self
 from pydantic import BaseModel, ValidationError
 
 from tcbba_env.benchmark.grid import Point, varied_keys
-from tcbba_env.errors import InputError
-from tcbba_env.files import read_bytes
 from tcbba_env.simulator.setup import DEFAULT_MAX_ROUNDS
+from tcbba_env.support.errors import InputError
+from tcbba_env.support.files import read_bytes
 
 FORMAT = 2
 FILE_BYTES = 32 * 2**20

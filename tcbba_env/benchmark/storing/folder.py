@@ -20,11 +20,11 @@ from typing import BinaryIO
 from tcbba_env.benchmark.grid import Point, as_number, varied_keys, varied_values
 from tcbba_env.benchmark.results import ADDED_IN_FORMAT_2, Key, Run
 from tcbba_env.benchmark.storing.experiment import Experiment, read_experiment
-from tcbba_env.errors import InputError
-from tcbba_env.files import replacing
-from tcbba_env.locking import LOCK, OWNER, locked
-from tcbba_env.machine_faults import writing
-from tcbba_env.spreadsheet import as_text
+from tcbba_env.support.errors import InputError
+from tcbba_env.support.files import replacing
+from tcbba_env.support.locking import LOCK, OWNER, locked
+from tcbba_env.support.machine_faults import writing
+from tcbba_env.support.spreadsheet import as_text
 
 EXPERIMENT, JOURNAL, TABLE = "experiment.json", "journal.txt", "runs.csv"
 DRAFTS = ".????????.part*"  # What a kill can leave of `replacing`.

@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from tcbba_env.errors import InputError
 from tcbba_env.scenario.loading import load_scenario
 from tcbba_env.scenario.readers.json_file import save_scenario
+from tcbba_env.support.errors import InputError
 
 
 def command(

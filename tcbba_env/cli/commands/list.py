@@ -7,9 +7,9 @@ from rich.console import Console
 from rich.table import Column, Table
 
 from tcbba_env.allocators.registry import installed
-from tcbba_env.naming import options_of
 from tcbba_env.scenario.families import FAMILIES
 from tcbba_env.scenario.options import NETWORK_OPTIONS, SIZE_OPTIONS
+from tcbba_env.support.naming import options_of
 
 
 def command() -> None:

@@ -7,7 +7,7 @@ import typer
 
 from tcbba_env.cli.output_options import Image, Speed, Video, Watch
 from tcbba_env.cli.outputs import Outputs
-from tcbba_env.errors import InputError
+from tcbba_env.support.errors import InputError
 
 
 def command(

@@ -11,12 +11,12 @@ from typing import Annotated
 
 import typer
 
-from tcbba_env.allocators.plan_file import save_plan
-from tcbba_env.allocators.progress import showing_progress
 from tcbba_env.allocators.registry import load_allocator
-from tcbba_env.allocators.running import Engine, Result, run
 from tcbba_env.cli.output_options import Image, Speed, Video, Watch
 from tcbba_env.cli.outputs import Outputs
+from tcbba_env.running.plan_file import save_plan
+from tcbba_env.running.progress import showing_progress
+from tcbba_env.running.run import Engine, Result, run
 from tcbba_env.scenario.loading import load_scenario, split_source
 from tcbba_env.simulator.setup import DEFAULT_MAX_ROUNDS
 

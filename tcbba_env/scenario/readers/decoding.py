@@ -4,11 +4,11 @@ import codecs
 import re
 from pathlib import Path
 
-from tcbba_env.errors import InputError, brief
-from tcbba_env.files import read_bytes
 from tcbba_env.scenario import limits
 from tcbba_env.scenario.readers.doubts import warn
 from tcbba_env.scenario.readers.foreign import refuse_foreign_bytes
+from tcbba_env.support.errors import InputError, brief
+from tcbba_env.support.files import read_bytes
 
 _MARKS = {  # The mark of UTF-32 starts with that of UTF-16, so the order matters.
     (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE): "utf-32",

@@ -4,8 +4,8 @@ import unicodedata
 import warnings
 from collections.abc import Iterable
 
-from tcbba_env.errors import InputWarning
 from tcbba_env.scenario.model import Scenario
+from tcbba_env.support.errors import InputWarning
 
 
 def warn(place: str, doubt: str) -> None:

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 from itertools import cycle, islice
 from typing import Any
 
-from tcbba_env.errors import InputError, brief
 from tcbba_env.scenario.model import Scenario
 from tcbba_env.scenario.readers.validation import Location, validate
+from tcbba_env.support.errors import InputError, brief
 
 
 @dataclass

@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from tcbba_env.errors import InputError, brief
+from tcbba_env.support.errors import InputError, brief
 
 _AS_TABLE = "copy its points into a CSV table with the columns "
 _AS_PLACES = _AS_TABLE + "lat and lon"

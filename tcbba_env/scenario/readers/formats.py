@@ -3,7 +3,6 @@
 import re
 from pathlib import Path
 
-from tcbba_env.errors import InputError, brief
 from tcbba_env.scenario.model import Scenario
 from tcbba_env.scenario.readers.decoding import read_text, split_lines
 from tcbba_env.scenario.readers.doubts import warn_of_degrees, warn_of_slips
@@ -19,6 +18,7 @@ from tcbba_env.scenario.readers.json_file import decode_json, from_json
 from tcbba_env.scenario.readers.tables.assembly import assemble, read_folder
 from tcbba_env.scenario.readers.tables.geojson import geojson_sheet, is_geojson
 from tcbba_env.scenario.readers.tables.sheet import find_sheet
+from tcbba_env.support.errors import InputError, brief
 
 # A title such as "[draft] Harbour" is not JSON. JSON below a comment is, if not valid.
 _JSON = re.compile(r'\s*+(?:(?://|```).*+\s*+)*+(?:\{|\[\s*+(?:[][{"]|\Z))')

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from tcbba_env.errors import InputError, brief
-from tcbba_env.files import replacing
 from tcbba_env.scenario import limits
 from tcbba_env.scenario.model import LONE_SURROGATE, NEWEST_FORMAT, Scenario
 from tcbba_env.scenario.readers.validation import validate
+from tcbba_env.support.errors import InputError, brief
+from tcbba_env.support.files import replacing
 
 
 def save_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> None:

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from tcbba_env.errors import brief
+from tcbba_env.support.errors import brief
 
 _MARKS = {"point": ".", ".": ".", "comma": ",", ",": ","}
 _PATTERNS = {

@@ -6,9 +6,9 @@ from typing import Any, TypeAlias
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from tcbba_env.errors import InputError, brief, suggestion
 from tcbba_env.scenario import limits
 from tcbba_env.scenario.model import Agent, Network, RepeatedIdError, Scenario, Task
+from tcbba_env.support.errors import InputError, brief, suggestion
 
 Location: TypeAlias = tuple[int | str, ...]
 

@@ -17,6 +17,7 @@ from tcbba_env.kit import (
     call_python,
     copy,
     fill,
+    has_shortcuts,
     helper,
     inline,
     time_path,
@@ -99,13 +100,13 @@ def _old_bounds_hold(bidder: Bidder) -> bool:
     a gain is then the task's value, and with one discount and no waiting it can only fall.
     """
     state, path, after = bidder.state, bidder.path, bidder.bundle[bidder.state.size - 1].after
-    is_simple = not state.discounted or (state.uniform and not path.rules.distance_scale)
+    is_simple = not state.discounted or (state.uniform and not has_shortcuts(path.rules))
     if state.asks or not is_simple:
         return False
-    if not path.rules.distance_scale or after + 1 == state.size:
+    if not has_shortcuts(path.rules) or after + 1 == state.size:
         return True
     time_path(path)
-    return _delay(path, after) >= -1e-12  # With rounded distances, a detour can be a shortcut.
+    return _delay(path, after) >= -1e-12  # The newest task is no shortcut.
 
 
 @inline

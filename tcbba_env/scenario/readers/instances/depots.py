@@ -1,9 +1,9 @@
 """Where an instance's agents start and end. They have speed 1, so a distance is also a time."""
 
-from tcbba_env.errors import InputError
 from tcbba_env.scenario.model import Scenario
 from tcbba_env.scenario.readers.doubts import warn
 from tcbba_env.scenario.readers.drafts import Draft, Entry
+from tcbba_env.support.errors import InputError
 
 
 def depot_between(start: Entry, end: Entry, advice: str = "") -> Entry:

@@ -4,10 +4,10 @@ import re
 from itertools import islice
 from typing import NamedTuple, TypeAlias
 
-from tcbba_env.errors import InputError, brief
 from tcbba_env.scenario import limits
 from tcbba_env.scenario.readers.drafts import Entry
 from tcbba_env.scenario.readers.numerals import readings
+from tcbba_env.support.errors import InputError, brief
 
 Numbered: TypeAlias = list[tuple[int, str]]
 

@@ -3,7 +3,6 @@
 import math
 import re
 
-from tcbba_env.errors import InputError, brief
 from tcbba_env.scenario import limits
 from tcbba_env.scenario.model import Scenario
 from tcbba_env.scenario.readers.doubts import warn
@@ -11,6 +10,7 @@ from tcbba_env.scenario.readers.drafts import Draft, Entry
 from tcbba_env.scenario.readers.foreign import tsplib_refusal
 from tcbba_env.scenario.readers.instances.depots import depot_between
 from tcbba_env.scenario.readers.instances.lines import Line, Numbered, counted, split
+from tcbba_env.support.errors import InputError, brief
 
 _SECTION = re.compile(r"\W*+(NODE_COORD|EDGE_WEIGHT|EDGE_DATA|TOUR)_SECTION\W*+$", re.I)
 _KEYWORD = re.compile(r"[\s\"]*+([A-Z]\w*+)[\s:,;\"]*+(.*)", re.I)

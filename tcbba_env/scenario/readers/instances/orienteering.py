@@ -2,13 +2,13 @@
 
 import re
 
-from tcbba_env.errors import InputError
 from tcbba_env.scenario import limits
 from tcbba_env.scenario.model import Scenario
 from tcbba_env.scenario.readers.drafts import Draft, Entry
 from tcbba_env.scenario.readers.instances.depots import depot_between, round_trips
 from tcbba_env.scenario.readers.instances.lines import Line, Numbered, counted, split
 from tcbba_env.scenario.readers.numerals import readings
+from tcbba_env.support.errors import InputError
 
 _GAP = r"[^\S\n]*+[;,]?[^\S\n]*+"
 _TOP_START = re.compile(rf"n{_GAP}\d+\n(m|tmax)\b", re.I)

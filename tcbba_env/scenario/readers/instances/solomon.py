@@ -4,7 +4,6 @@ import csv
 import re
 from itertools import pairwise
 
-from tcbba_env.errors import InputError, brief
 from tcbba_env.scenario import limits
 from tcbba_env.scenario.model import Scenario, Task
 from tcbba_env.scenario.readers.doubts import warn
@@ -15,6 +14,7 @@ from tcbba_env.scenario.readers.numerals import readings
 from tcbba_env.scenario.readers.tables.headings import COLUMN_NAMES, SETTING_NAMES, plain
 from tcbba_env.scenario.readers.tables.sheet import Row, Sheet, trimmed
 from tcbba_env.scenario.readers.tables.table import Table
+from tcbba_env.support.errors import InputError, brief
 
 _MARKS = ("cust", "xcoord", "ycoord", "demand")
 _NUMBERS = ("x", "y", "value", "earliest", "latest", "duration")

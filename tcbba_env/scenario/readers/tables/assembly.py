@@ -6,7 +6,6 @@ from collections import defaultdict
 from pathlib import Path
 from statistics import median
 
-from tcbba_env.errors import InputError, brief
 from tcbba_env.scenario import limits
 from tcbba_env.scenario.model import Scenario
 from tcbba_env.scenario.readers.decoding import read_text, split_lines
@@ -15,6 +14,7 @@ from tcbba_env.scenario.readers.drafts import Draft, Entry
 from tcbba_env.scenario.readers.tables.projection import project
 from tcbba_env.scenario.readers.tables.sheet import Sheet, find_sheet
 from tcbba_env.scenario.readers.tables.table import Table
+from tcbba_env.support.errors import InputError, brief
 
 _ADVICE = ", add rows of the kind 'agent', or give a folder that holds agents.csv and tasks.csv"
 _NOT_TASKS = re.compile(r"(agent|uav|drone|robot|base|home|start)[\W_]?\d*", re.I)

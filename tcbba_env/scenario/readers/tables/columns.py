@@ -3,10 +3,10 @@
 from itertools import permutations
 from typing import NamedTuple
 
-from tcbba_env.errors import InputError, brief, suggestion
 from tcbba_env.scenario.readers.doubts import warn
 from tcbba_env.scenario.readers.tables.headings import COLUMN_NAMES, COLUMNS, Meaning, plain
 from tcbba_env.scenario.readers.tables.sheet import Row, Sheet, blaming
+from tcbba_env.support.errors import InputError, brief, suggestion
 
 _KINDS = {"agent": "agent", "vehicle": "agent", "task": "task", "depot": "depot"}
 _IDS = {"id", "taskid", "agentid"}

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
 
-from tcbba_env.errors import InputError, brief
 from tcbba_env.scenario import limits
 from tcbba_env.scenario.readers.doubts import warn
 from tcbba_env.scenario.readers.tables.headings import COLUMN_NAMES, SETTING_NAMES
 from tcbba_env.scenario.readers.tables.sheet import Row, Sheet, trimmed
+from tcbba_env.support.errors import InputError, brief
 
 _SHAPES = ("LineString", "MultiLineString", "Polygon", "MultiPolygon", "GeometryCollection")
 _TYPES = ("FeatureCollection", "Feature", "Point", "MultiPoint", *_SHAPES)

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from itertools import islice
 from typing import NamedTuple
 
-from tcbba_env.errors import brief
+from tcbba_env.support.errors import brief
 
 _LENGTH = {
     "m metre meter": 1,

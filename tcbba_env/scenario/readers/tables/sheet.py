@@ -7,9 +7,9 @@ from contextlib import contextmanager
 from itertools import islice
 from typing import NamedTuple
 
-from tcbba_env.errors import InputError
 from tcbba_env.scenario import limits
 from tcbba_env.scenario.readers.tables.headings import COLUMN_NAMES
+from tcbba_env.support.errors import InputError
 
 _SEPARATORS = ",;\t|"
 

@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from tcbba_env.errors import InputError, brief
 from tcbba_env.scenario.model import Agent, Task
 from tcbba_env.scenario.readers.doubts import warn
 from tcbba_env.scenario.readers.drafts import Entry
@@ -12,7 +11,8 @@ from tcbba_env.scenario.readers.numerals import Numerals, readings
 from tcbba_env.scenario.readers.tables.columns import find_columns, kind_of, known_kind
 from tcbba_env.scenario.readers.tables.headings import SETTING_NAMES, Meaning, plain
 from tcbba_env.scenario.readers.tables.sheet import Row, Sheet, blaming
-from tcbba_env.spreadsheet import from_text
+from tcbba_env.support.errors import InputError, brief
+from tcbba_env.support.spreadsheet import from_text
 
 _ENDS = ("end_x", "end_y", "end_lon", "end_lat")
 _AGENT_FIELDS = {*Agent.model_fields, "lon", "lat", *_ENDS}

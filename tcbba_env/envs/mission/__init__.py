@@ -1,0 +1,1 @@
+"""`mission_v0`: agents send any bytes, and set their own routes."""

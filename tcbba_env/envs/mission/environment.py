@@ -1,0 +1,101 @@
+"""The full environment, in which a step is a round of communication."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+from tcbba_env.allocators.kinds import Observation
+from tcbba_env.envs.base import METADATA, Reset, SimulatedEnv, Step
+from tcbba_env.envs.mission import spaces
+from tcbba_env.scenario.loading import ScenarioLike
+from tcbba_env.scenario.world import World
+from tcbba_env.simulator.rounds import step
+from tcbba_env.simulator.setup import (
+    DEFAULT_MAX_ROUNDS,
+    checked_max_rounds,
+    message_room,
+    new_actions,
+    new_simulation,
+    simulation_bytes,
+)
+from tcbba_env.simulator.state import MOST_TOLD
+from tcbba_env.simulator.wiring import Hears, Wiring
+from tcbba_env.support.errors import AllocatorError
+from tcbba_env.support.memory import require_memory
+
+INBOX_ADVICE = (
+    "mission_v0 gives each agent its own inbox, and recording, watching and stepped runs use it. "
+    "Take fewer agents or tasks, or fly a compiled allocator without those"
+)
+
+
+def mission_bytes(world: World, wiring: Wiring) -> int:
+    """The memory of an episode, in which a step's observations outlive the making of the next."""
+    agents, tasks, room = len(world.agents), len(world.tasks), message_room(world)
+    inboxes = (int(wiring.radio.jitter) + 1) * (agents + len(wiring.teams))
+    observation = inboxes * (room + 8 + 2 * MOST_TOLD * bool(wiring.radio.news))
+    observation += world.tasks.nbytes + 4 * tasks + world.agents.nbytes
+    action = 2 * room + 8 * tasks
+    # A space has two bounds and two flags for each number.
+    bounds = 4 * observation + agents * (8 * room + 18 * tasks)
+    return simulation_bytes(world, wiring, room) + bounds + 2 * agents * (observation + action)
+
+
+class MissionEnv(SimulatedEnv):
+    """Agents plan by exchanging messages, then fly. See `docs/reference/environment.md`.
+
+    Args:
+        scenario: A built-in name, a path, a `Scenario`, or a function from a seed to one.
+        hears: The network that the agents use: "teams", "merged" or "everything".
+        max_rounds: Planning ends, unconverged, after this many rounds.
+        self_key: The name of the agent's own row in an observation. TorchRL needs another.
+        max_cycles: The episode is truncated after this many steps.
+        render_mode: "human" or "rgb_array".
+    """
+
+    metadata: ClassVar[dict[str, Any]] = {"name": "mission_v0", **METADATA}
+
+    def __init__(
+        self,
+        scenario: ScenarioLike = "paper-overlap-50",
+        *,
+        hears: Hears = "teams",
+        max_rounds: int = DEFAULT_MAX_ROUNDS,
+        self_key: str = "self",
+        max_cycles: int | None = None,
+        render_mode: str | None = None,
+    ) -> None:
+        super().__init__(scenario, hears, max_cycles, render_mode)
+        self.max_rounds = checked_max_rounds(max_rounds)
+        world, wiring, _ = self._episodes.latest
+        agents, tasks, room = len(world.agents), len(world.tasks), message_room(world)
+        what = f"mission_v0 with {agents:,} agents and {tasks:,} tasks"
+        require_memory(mission_bytes(world, wiring), what, INBOX_ADVICE)
+        self._self_key = self_key
+        observed = spaces.observation_space(tasks, wiring, room, self_key)
+        self.observation_spaces = dict.fromkeys(self.possible_agents, observed)
+        self.action_spaces = {
+            agent: spaces.action_space(tasks, room, wiring.radio.news)
+            for agent in self.possible_agents
+        }
+
+    def reset(self, seed: int | None = None, options: dict[str, Any] | None = None) -> Reset:
+        episode = self._episodes.draw(seed)
+        self._begin(new_simulation(*episode, message_room(episode.world), self.max_rounds))
+        self._actions = new_actions(self._simulation)
+        return self._observe(), self._infos()
+
+    def step(self, actions: Mapping[str, Any]) -> Step:
+        self._check_running()
+        self._check_addressees(actions)
+        try:
+            for index, agent in enumerate(self.possible_agents):
+                spaces.store_action(self._actions, index, actions.get(agent, {}))
+        except AllocatorError:  # Routes carry over, and those of a refused step must not.
+            self._actions.route[:] = self._simulation.fleet.routes
+            raise
+        step(self._simulation, self._actions)
+        return self._finish_step(self._observe())
+
+    def _observe(self) -> dict[str, Observation]:
+        observations = spaces.observe(self._simulation, self.hears == "everything", self._self_key)
+        return dict(zip(self.possible_agents, observations, strict=True))

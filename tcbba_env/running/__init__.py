@@ -1,0 +1,1 @@
+"""Flies one allocator through one mission, and reports the simulator's verdict."""

@@ -1,0 +1,249 @@
+"""Plays one mission with each kind of allocator, and times the allocator's share."""
+
+import math
+import operator
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+
+from tcbba_env.allocators.kinds import (
+    DispatchAllocator,
+    DispatchV1Allocator,
+    FusedAllocator,
+    MissionAllocator,
+    Planner,
+    Situation,
+)
+from tcbba_env.envs.dispatch.setup import dispatch_bytes, dispatch_room, new_dispatch
+from tcbba_env.envs.dispatch.spaces import (
+    checked_choice,
+    checked_choices,
+    checked_claims,
+    observe,
+)
+from tcbba_env.envs.dispatch.turns import advance, pick
+from tcbba_env.envs.episodes import Episode
+from tcbba_env.envs.mission.environment import INBOX_ADVICE, MissionEnv, mission_bytes
+from tcbba_env.jit import stopwatch
+from tcbba_env.running.progress import follow
+from tcbba_env.scenario.latest import keeps_latest
+from tcbba_env.scenario.model import Scenario
+from tcbba_env.scenario.world import FAILED, NONE, SENSORS, World
+from tcbba_env.simulator.briefing import Briefing, policy_seeds, write_briefings
+from tcbba_env.simulator.clock import survey
+from tcbba_env.simulator.rounds import fly_quietly, step
+from tcbba_env.simulator.setup import (
+    DEFAULT_MAX_ROUNDS,
+    message_room,
+    new_actions,
+    new_simulation,
+    simulation_bytes,
+)
+from tcbba_env.simulator.snapshot import Snapshot, remaining_route, take_snapshot
+from tcbba_env.simulator.state import LAUNCH, Simulation
+from tcbba_env.simulator.wiring import Wiring
+from tcbba_env.support.errors import AllocatorError, brief
+from tcbba_env.support.memory import SMALL, require_memory, weighed
+
+Observer: TypeAlias = Callable[[Snapshot], None]
+Answer = TypeVar("Answer")
+
+LARGE = 100_000  # Agents times agents and tasks. From here on, policies are weighed.
+
+
+@dataclass
+class Mission:
+    """One mission to play, and the seconds that its allocator has used so far."""
+
+    episode: Episode
+    max_rounds: int = DEFAULT_MAX_ROUNDS
+    observer: Observer | None = None
+    seconds: float = 0.0
+
+    def timed(self, call: Callable[..., Answer], *arguments: Any) -> Answer:
+        began = stopwatch()
+        answer = call(*arguments)
+        self.seconds += stopwatch() - began
+        return answer
+
+    def show(self, simulation: Simulation, policies: Sequence[Any] = ()) -> None:
+        follow(simulation)
+        if self.observer is not None:
+            insights = tuple(
+                each.explain() if hasattr(each, "explain") else None for each in policies
+            )
+            self.observer(take_snapshot(simulation, insights if any(insights) else ()))
+
+
+def play_stepped(allocator: MissionAllocator, mission: Mission, scenario: Scenario) -> Simulation:
+    """One policy for each agent, in `mission_v0`."""
+    world, wiring, seed = mission.episode
+    briefings = _briefings(world, wiring, seed)
+    made = _first_policies(
+        allocator, briefings, mission, mission_bytes(world, wiring), INBOX_ADVICE
+    )
+    env = MissionEnv(scenario, hears=allocator.hears, max_rounds=mission.max_rounds)
+    observations, _ = env.reset(seed=seed)
+    made += [_new_policy(allocator, briefing, mission) for briefing in briefings[len(made) :]]
+    policies = dict(zip(env.agents, made, strict=True))
+
+    def decide() -> dict[str, Any]:
+        return {agent: policy(observations[agent]) for agent, policy in policies.items()}
+
+    mission.show(env._simulation)
+    while env.agents:
+        observations, *_ = env.step(mission.timed(decide))
+        mission.show(env._simulation, list(policies.values()))
+    return env._simulation
+
+
+def play_fused(allocator: FusedAllocator, mission: Mission) -> Simulation:
+    """The same policies and the same simulator, in one compiled loop."""
+    world, wiring, seed = mission.episode
+    briefings, room = _briefings(world, wiring, seed), message_room(world)
+    # A policy is as large as one agent's share of the fused state, so these are only weighed.
+    _first_policies(
+        allocator, briefings, Mission(mission.episode), simulation_bytes(world, wiring, room)
+    )
+    simulation = new_simulation(world, wiring, seed, room, mission.max_rounds)
+    follow(simulation)
+    mission.timed(allocator.run_fused, simulation, list(briefings), new_actions(simulation))
+    return simulation
+
+
+def play_dispatch(allocator: DispatchAllocator, mission: Mission) -> Simulation:
+    """The decisions of dispatch, without the blank observations of agents that are busy."""
+    world, wiring, seed = mission.episode
+    choices = max(len(world.tasks), 1) if allocator.choices is None else allocator.choices
+    claims = (
+        checked_claims(allocator.claims) if isinstance(allocator, DispatchV1Allocator) else None
+    )
+    briefings = write_briefings(world, wiring, seed, dispatch_room(world, wiring))
+    policies = _first_policies(allocator, briefings, mission, dispatch_bytes(world, wiring))
+    dispatch = new_dispatch(world, wiring, seed, checked_choices(choices), mission.max_rounds)
+    simulation = dispatch.simulation
+    policies += [_new_policy(allocator, each, mission) for each in briefings[len(policies) :]]
+
+    def decide(index: int) -> Any:
+        return policies[index](observe(dispatch, claims))
+
+    mission.show(simulation)
+    pause_at = math.inf if mission.observer is None else 0.0
+    while not simulation.clock["over"]:
+        mission.timed(advance, dispatch, pause_at)  # It ranks the tasks for the allocator.
+        index = int(dispatch.turn["agent"])
+        if index == NONE:
+            survey(simulation)
+            mission.show(simulation)
+            simulation.mail.traffic.fill(0)
+            pause_at = simulation.clock["now"] + world.rules.step_seconds
+        else:
+            pick(dispatch, checked_choice(mission.timed(decide, index), index))
+    return simulation
+
+
+def play_planner(planner: Planner, mission: Mission) -> Simulation:
+    """A planner is asked at the start, and when a task has become known or an agent has failed."""
+    world, wiring, seed = mission.episode
+    simulation = new_simulation(world, wiring, seed, room=0)
+    clock, actions = simulation.clock, new_actions(simulation)
+    actions.header["ready"] = LAUNCH
+    random = np.random.default_rng(policy_seeds(simulation))
+    mission.show(simulation)
+    known, planned = simulation.known.mask[0], np.zeros(len(world.tasks), np.int8)
+    next_failure, next_count = 0.0, 0
+    has_sensors = wiring.radio.news and SENSORS in world.known_to
+    while not clock.over:
+        if clock.now >= next_failure or simulation.known.counts[0] >= next_count:
+            open_tasks = np.flatnonzero(known & (simulation.fleet.services["agent"] == NONE))
+            new = np.flatnonzero(planned[open_tasks] == 0).tolist()
+            situation = _situation(simulation, open_tasks.tolist(), new, random)
+            plan = mission.timed(planner.plan, situation)
+            for index, route in enumerate(_checked_plan(plan, len(world.agents), len(open_tasks))):
+                actions.route[index, : len(route) + 1] = [*open_tasks[route], NONE]
+            planned[:], next_count = known, simulation.known.counts[0] + 1
+            next_failure = world.fails_at.min(initial=math.inf, where=world.fails_at > clock.now)
+            step(simulation, actions)
+        elif mission.observer is not None or (has_sensors and next_count <= len(known)):
+            fly_quietly(simulation, 0.0)
+        else:
+            fly_quietly(simulation, min(next_failure, clock.next_release))
+        mission.show(simulation)
+    return simulation
+
+
+@keeps_latest
+def _briefings(world: World, wiring: Wiring, seed: int) -> tuple[Briefing, ...]:
+    return tuple(write_briefings(world, wiring, seed, message_room(world)))
+
+
+def _first_policies(
+    allocator: MissionAllocator | DispatchAllocator,
+    briefings: Sequence[Briefing],
+    mission: Mission,
+    engine_bytes: int,
+    advice: str = "",
+) -> list[Any]:
+    """Make two policies of a large mission, and refuse it unless all fit beside the engine.
+
+    The second one is weighed, because the first may also load what they all share.
+    """
+    agents, tasks = len(briefings), briefings[0].task_slots
+    if agents * (agents + tasks) < LARGE and engine_bytes < SMALL:
+        return []
+    policies, each = [_new_policy(allocator, briefings[0], mission)], 0
+    if agents > 1:
+        second, each = weighed(lambda: _new_policy(allocator, briefings[1], mission))
+        policies.append(second)
+    what = f"{type(allocator).__name__} with {agents:,} agents and {tasks:,} tasks"
+    require_memory(engine_bytes + each * (agents - len(policies)), what, advice)
+    return policies
+
+
+def _new_policy(
+    allocator: MissionAllocator | DispatchAllocator, briefing: Briefing, mission: Mission
+) -> Any:
+    policy = mission.timed(allocator.policy, briefing)
+    if not callable(policy):
+        raise AllocatorError(f"policy() must return a function, got {brief(policy)}")
+    return policy
+
+
+def _situation(
+    simulation: Simulation, open_tasks: list[int], new: list[int], random: np.random.Generator
+) -> Situation:
+    agents = simulation.fleet.present.copy()
+    agents["room"][agents["activity"] == FAILED] = 0
+    place_of = {task: place for place, task in enumerate(open_tasks)}
+    agents["task"] = [place_of.get(task, NONE) for task in agents["task"]]
+    world = World(
+        simulation.world.rules.copy(),
+        agents,
+        simulation.known.tasks[0][open_tasks],
+        np.ascontiguousarray(simulation.known.can_serve[:, open_tasks], bool),
+        np.full(len(agents), math.inf),
+        simulation.world.known_to[open_tasks],
+        simulation.world.sensor_ranges.copy(),
+    )
+    routes = [
+        [place_of[task] for task in remaining_route(simulation, index) if task in place_of]
+        for index in range(len(agents))
+    ]
+    return Situation(float(simulation.clock.now), world, routes, random, tuple(new))
+
+
+def _checked_plan(plan: Any, agents: int, tasks: int) -> list[list[int]]:
+    try:
+        routes = [list(dict.fromkeys(map(operator.index, route))) for route in plan]
+    except TypeError:
+        raise AllocatorError(f"a plan must be lists of task indices, got {brief(plan)}") from None
+    if len(routes) != agents:
+        raise AllocatorError(f"a plan must have {agents} routes, one an agent, got {len(routes)}")
+    for index, route in enumerate(routes):
+        if not all(0 <= task < tasks for task in route):
+            raise AllocatorError(
+                f"the route of agent_{index} must hold indices below {tasks}, got {brief(route)}"
+            )
+    return routes

@@ -1,0 +1,140 @@
+"""Runs one allocator on one scenario, and reports the simulator's verdict."""
+
+import math
+import warnings
+from dataclasses import dataclass
+from typing import Literal, TypeAlias, get_args
+
+from tcbba_env.allocators.kinds import (
+    Allocator,
+    DispatchAllocator,
+    FusedAllocator,
+    MissionAllocator,
+    Planner,
+)
+from tcbba_env.allocators.registry import load_allocator
+from tcbba_env.envs.episodes import Episode
+from tcbba_env.jit import Array
+from tcbba_env.running import engines
+from tcbba_env.running.stages import Stage, set_stage, settled
+from tcbba_env.scenario.loading import ScenarioLike, load_scenario, resolve
+from tcbba_env.scenario.seeds import checked_seed
+from tcbba_env.scenario.world import NONE
+from tcbba_env.simulator.setup import DEFAULT_MAX_ROUNDS
+from tcbba_env.simulator.state import Simulation, Tally
+from tcbba_env.simulator.wiring import Hears, checked_hears
+from tcbba_env.support.errors import InputError, InputWarning, brief, suggestion
+from tcbba_env.support.memory import short_of_memory
+
+Engine: TypeAlias = Literal["stepped", "fused"]
+
+
+@dataclass(frozen=True)
+class Result:
+    """What was flown, and what it cost."""
+
+    score: float
+    served: int
+    distance: float
+    duplicates: int  # Trips to a task that another agent had started.
+    illegal: int
+    rounds: int
+    messages: int
+    bytes: int
+    converged: bool
+    seconds: float  # The allocator's compute time, without start-up and compilation.
+    hears: Hears | Literal["equal"]  # "equal" on a physical network, which is the same for all.
+    routes: dict[str, list[str]]  # Agent id to the ids of the tasks that it served, in order.
+    starts: dict[str, float]  # Task id to the start of its service.
+    sent_bytes: int = 0  # Each transmission once, where `bytes` counts it for each listener.
+    makespan: float = 0.0  # When the last service ends.
+    longest_distance: float = 0.0  # Of any agent.
+    most_messages: int = 0  # Transmissions by any one agent.
+
+
+def run(
+    scenario: ScenarioLike,
+    allocator: str | Allocator = "tcbba-v2",
+    *,
+    seed: int = 0,
+    engine: Engine | None = None,
+    max_rounds: int = DEFAULT_MAX_ROUNDS,
+    observer: engines.Observer | None = None,
+) -> Result:
+    """Fly one mission.
+
+    Args:
+        scenario: A built-in name, a path, a `Scenario`, or a function from a seed to one.
+        allocator: A name as on the command line, or an `Allocator`.
+        seed: Picks a generator's world, the messages that are lost and the allocator's dice.
+        engine: How a mission allocator runs. By default, fused if it can. Results are the same.
+        max_rounds: Planning ends, unconverged, after this many rounds.
+        observer: Is called with a `Snapshot` at the start and after every step.
+    """
+    if engine is not None and engine not in get_args(Engine):
+        hint = suggestion(str(engine), get_args(Engine))
+        raise InputError(f"engine: unknown {brief(engine)}; {hint}")
+    source, seed = settled(resolve(scenario), seed), checked_seed(seed)
+    (stage, world), allocator = set_stage(source, seed), load_allocator(allocator)
+    if isinstance(allocator, Planner) and allocator.hears != "everything":
+        raise InputError(f"{type(allocator).__name__} is a Planner, which hears everything")
+    wiring = stage.wiring(checked_hears(allocator.hears))
+    mission = engines.Mission(Episode(world, wiring, seed), max_rounds, observer)
+    _warn_of_tiny_values(world.tasks["value"], allocator)
+    with short_of_memory(type(allocator).__name__):
+        allocator.warm_up()
+        return _report(_play(allocator, mission, source, engine), mission, stage)
+
+
+def _warn_of_tiny_values(values: Array, allocator: Allocator) -> None:
+    resolution = allocator.resolution
+    least = values.min(initial=math.inf, where=values > 0)
+    if least < resolution or least <= values.max(initial=0) < 1000 * resolution:
+        warnings.warn(
+            f"{type(allocator).__name__} rounds its bids to multiples of {resolution:g}, and tasks "
+            f"are worth as little as {least:g}, so it may pass them over or choose badly; "
+            "multiply all values by a constant",
+            InputWarning,
+            stacklevel=3,
+        )
+
+
+def _play(
+    allocator: Allocator, mission: engines.Mission, source: ScenarioLike, engine: Engine | None
+) -> Simulation:
+    if isinstance(allocator, Planner):
+        return engines.play_planner(allocator, mission)
+    if isinstance(allocator, DispatchAllocator):
+        return engines.play_dispatch(allocator, mission)
+    assert isinstance(allocator, MissionAllocator)
+    if isinstance(allocator, FusedAllocator):
+        if engine != "stepped" and mission.observer is None:
+            return engines.play_fused(allocator, mission)
+    elif engine == "fused":
+        raise InputError(f"engine: {type(allocator).__name__} can only run stepped")
+    return engines.play_stepped(allocator, mission, load_scenario(source, mission.episode.seed))
+
+
+def _report(simulation: Simulation, mission: engines.Mission, stage: Stage) -> Result:
+    services, wiring = simulation.fleet.services, mission.episode.wiring
+    (served,) = (services["agent"] != NONE).nonzero()
+    served = served[services["order"][served].argsort()]
+    ids, starts = [stage.task_ids[task] for task in served.tolist()], services["start"][served]
+    routes: dict[str, list[str]] = {agent: [] for agent in stage.agent_ids}
+    by_index = [routes[agent] for agent in stage.fleet_ids]
+    for task, agent in zip(ids, services["agent"][served].tolist(), strict=True):
+        by_index[agent].append(task)
+    legs = simulation.fleet.legs
+    ends = starts + simulation.world.tasks["duration"][served]
+    return Result(
+        **dict(zip(Tally.columns, simulation.tally.item(), strict=True)),
+        distance=float(legs["flown"].sum()),
+        sent_bytes=int(simulation.mail.sent["bytes"].sum()),
+        makespan=float(ends.max(initial=0)),
+        longest_distance=float(legs["flown"].max()),
+        most_messages=int(simulation.mail.sent["messages"].max()),
+        seconds=mission.seconds,
+        hears="equal" if wiring.channels else wiring.hears,
+        routes=routes,
+        starts=dict(zip(ids, starts.tolist(), strict=True)),
+    )
