@@ -1,20 +1,15 @@
 """Plays one mission with each kind of allocator, and times the allocator's share."""
 
 import math
-import operator
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias, TypeVar
-
-import numpy as np
 
 from tcbba_env.allocators.kinds import (
     DispatchAllocator,
     DispatchV1Allocator,
     FusedAllocator,
     MissionAllocator,
-    Planner,
-    Situation,
 )
 from tcbba_env.envs.dispatch.setup import dispatch_bytes, dispatch_room, new_dispatch
 from tcbba_env.envs.dispatch.spaces import (
@@ -30,10 +25,9 @@ from tcbba_env.jit import stopwatch
 from tcbba_env.running.progress import follow
 from tcbba_env.scenario.latest import keeps_latest
 from tcbba_env.scenario.model import Scenario
-from tcbba_env.scenario.world import FAILED, NONE, SENSORS, World
-from tcbba_env.simulator.briefing import Briefing, policy_seeds, write_briefings
+from tcbba_env.scenario.world import NONE, World
+from tcbba_env.simulator.briefing import Briefing, write_briefings
 from tcbba_env.simulator.clock import survey
-from tcbba_env.simulator.rounds import fly_quietly, step
 from tcbba_env.simulator.setup import (
     DEFAULT_MAX_ROUNDS,
     message_room,
@@ -41,8 +35,8 @@ from tcbba_env.simulator.setup import (
     new_simulation,
     simulation_bytes,
 )
-from tcbba_env.simulator.snapshot import Snapshot, remaining_route, take_snapshot
-from tcbba_env.simulator.state import LAUNCH, Simulation
+from tcbba_env.simulator.snapshot import Snapshot, take_snapshot
+from tcbba_env.simulator.state import Simulation
 from tcbba_env.simulator.wiring import Wiring
 from tcbba_env.support.errors import AllocatorError, brief
 from tcbba_env.support.memory import SMALL, require_memory, weighed
@@ -144,36 +138,6 @@ def play_dispatch(allocator: DispatchAllocator, mission: Mission) -> Simulation:
     return simulation
 
 
-def play_planner(planner: Planner, mission: Mission) -> Simulation:
-    """A planner is asked at the start, and when a task has become known or an agent has failed."""
-    world, wiring, seed = mission.episode
-    simulation = new_simulation(world, wiring, seed, room=0)
-    clock, actions = simulation.clock, new_actions(simulation)
-    actions.header["ready"] = LAUNCH
-    random = np.random.default_rng(policy_seeds(simulation))
-    mission.show(simulation)
-    known, planned = simulation.known.mask[0], np.zeros(len(world.tasks), np.int8)
-    next_failure, next_count = 0.0, 0
-    has_sensors = wiring.radio.news and SENSORS in world.known_to
-    while not clock.over:
-        if clock.now >= next_failure or simulation.known.counts[0] >= next_count:
-            open_tasks = np.flatnonzero(known & (simulation.fleet.services["agent"] == NONE))
-            new = np.flatnonzero(planned[open_tasks] == 0).tolist()
-            situation = _situation(simulation, open_tasks.tolist(), new, random)
-            plan = mission.timed(planner.plan, situation)
-            for index, route in enumerate(_checked_plan(plan, len(world.agents), len(open_tasks))):
-                actions.route[index, : len(route) + 1] = [*open_tasks[route], NONE]
-            planned[:], next_count = known, simulation.known.counts[0] + 1
-            next_failure = world.fails_at.min(initial=math.inf, where=world.fails_at > clock.now)
-            step(simulation, actions)
-        elif mission.observer is not None or (has_sensors and next_count <= len(known)):
-            fly_quietly(simulation, 0.0)
-        else:
-            fly_quietly(simulation, min(next_failure, clock.next_release))
-        mission.show(simulation)
-    return simulation
-
-
 @keeps_latest
 def _briefings(world: World, wiring: Wiring, seed: int) -> tuple[Briefing, ...]:
     return tuple(write_briefings(world, wiring, seed, message_room(world)))
@@ -209,41 +173,3 @@ def _new_policy(
     if not callable(policy):
         raise AllocatorError(f"policy() must return a function, got {brief(policy)}")
     return policy
-
-
-def _situation(
-    simulation: Simulation, open_tasks: list[int], new: list[int], random: np.random.Generator
-) -> Situation:
-    agents = simulation.fleet.present.copy()
-    agents["room"][agents["activity"] == FAILED] = 0
-    place_of = {task: place for place, task in enumerate(open_tasks)}
-    agents["task"] = [place_of.get(task, NONE) for task in agents["task"]]
-    world = World(
-        simulation.world.rules.copy(),
-        agents,
-        simulation.known.tasks[0][open_tasks],
-        np.ascontiguousarray(simulation.known.can_serve[:, open_tasks], bool),
-        np.full(len(agents), math.inf),
-        simulation.world.known_to[open_tasks],
-        simulation.world.sensor_ranges.copy(),
-    )
-    routes = [
-        [place_of[task] for task in remaining_route(simulation, index) if task in place_of]
-        for index in range(len(agents))
-    ]
-    return Situation(float(simulation.clock.now), world, routes, random, tuple(new))
-
-
-def _checked_plan(plan: Any, agents: int, tasks: int) -> list[list[int]]:
-    try:
-        routes = [list(dict.fromkeys(map(operator.index, route))) for route in plan]
-    except TypeError:
-        raise AllocatorError(f"a plan must be lists of task indices, got {brief(plan)}") from None
-    if len(routes) != agents:
-        raise AllocatorError(f"a plan must have {agents} routes, one an agent, got {len(routes)}")
-    for index, route in enumerate(routes):
-        if not all(0 <= task < tasks for task in route):
-            raise AllocatorError(
-                f"the route of agent_{index} must hold indices below {tasks}, got {brief(route)}"
-            )
-    return routes

@@ -16,6 +16,7 @@ from tcbba_env.allocators.registry import load_allocator
 from tcbba_env.envs.episodes import Episode
 from tcbba_env.jit import Array
 from tcbba_env.running import engines
+from tcbba_env.running.planners import play_planner
 from tcbba_env.running.stages import Stage, set_stage, settled
 from tcbba_env.scenario.loading import ScenarioLike, load_scenario, resolve
 from tcbba_env.scenario.seeds import checked_seed
@@ -103,7 +104,7 @@ def _play(
     allocator: Allocator, mission: engines.Mission, source: ScenarioLike, engine: Engine | None
 ) -> Simulation:
     if isinstance(allocator, Planner):
-        return engines.play_planner(allocator, mission)
+        return play_planner(allocator, mission)
     if isinstance(allocator, DispatchAllocator):
         return engines.play_dispatch(allocator, mission)
     assert isinstance(allocator, MissionAllocator)
