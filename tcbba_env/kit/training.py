@@ -19,6 +19,7 @@ from tcbba_env.envs.dispatch.turns import advance, pick
 from tcbba_env.envs.episodes import Episode, Episodes, Mixture
 from tcbba_env.jit import Array, check_signals, kernel
 from tcbba_env.running import engines
+from tcbba_env.running.planners import play_planner
 from tcbba_env.scenario.loading import ScenarioLike, resolve
 from tcbba_env.scenario.seeds import training_seed
 from tcbba_env.simulator.briefing import brief_agents
@@ -53,7 +54,7 @@ def score(allocator: Allocator, episode: Episode) -> float:
     """What a planner or a compiled allocator scores on an episode's links, and nothing else."""
     mission = engines.Mission(episode)
     if isinstance(allocator, Planner):
-        return float(engines.play_planner(allocator, mission).tally.score)
+        return float(play_planner(allocator, mission).tally.score)
     if isinstance(allocator, FusedAllocator):
         return float(engines.play_fused(allocator, mission).tally.score)
     raise InputError(f"{type(allocator).__name__} is neither a planner nor compiled; use run()")
