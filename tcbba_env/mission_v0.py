@@ -6,7 +6,7 @@ from pettingzoo import AECEnv
 
 from tcbba_env.envs.base import taking_turns
 from tcbba_env.envs.mission.environment import MissionEnv
-from tcbba_env.scenario.world import AgentRow, TaskRow
+from tcbba_env.simulator.columns import AGENT_COLUMNS, TASK_COLUMNS
 from tcbba_env.simulator.state import BUSY, FLEET, LAUNCH, TEAM
 
 __all__ = [
@@ -19,9 +19,6 @@ __all__ = [
     "env",
     "parallel_env",
 ]
-
-AGENT_COLUMNS = AgentRow.columns
-TASK_COLUMNS = TaskRow.columns
 
 parallel_env = MissionEnv
 

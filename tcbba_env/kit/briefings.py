@@ -5,8 +5,9 @@ from itertools import pairwise
 from typing import Any
 
 from tcbba_env.scenario import limits
-from tcbba_env.scenario.world import NONE, AgentRow
+from tcbba_env.scenario.world import NONE
 from tcbba_env.simulator.briefing import Briefing
+from tcbba_env.simulator.columns import AGENT_COLUMNS
 from tcbba_env.support.errors import InputError, brief
 
 _LARGEST = limits.MAGNITUDE
@@ -21,7 +22,9 @@ def check_briefing(briefing: Briefing) -> None:
 
 def _demands(briefing: Briefing) -> Iterator[tuple[str, bool]]:
     """Each may rely on those before it."""
-    teams, tasks, agents = briefing.teams, briefing.task_slots, len(briefing.teams)
+    teams = briefing.teams
+    agents = len(teams)
+    tasks = briefing.task_slots
     are_in_order = all(after - before in (0, 1) for before, after in pairwise(teams))
     yield "teams", 0 < agents <= limits.AGENTS and teams[0] == 0 and are_in_order
     yield "task_slots", 0 <= tasks <= limits.TASKS
@@ -45,7 +48,9 @@ def _demands(briefing: Briefing) -> Iterator[tuple[str, bool]]:
     def are_teams(indices: Sequence[int]) -> bool:
         return _within(indices, 0, teams[-1])
 
-    area, fleet, ranges = briefing.world or (1, 1), briefing.fleet, briefing.sensor_ranges
+    area = briefing.world or (1, 1)
+    fleet = briefing.fleet
+    ranges = briefing.sensor_ranges
     yield "world", len(area) == 2 and _within(area, 0, _LARGEST)
     yield "neighbours", are_teams(briefing.neighbours)
     yield "trunks", _is_table(briefing.trunks, teams[-1] + 1, are_teams)
@@ -60,9 +65,9 @@ def _is_table(rows: Sequence[Any], count: int, is_sound: Callable[[Any], bool]) 
 
 
 def _is_at_its_start(row: Sequence[float], team: int) -> bool:
-    if len(row) != len(AgentRow.columns) or not _within(row, -_LARGEST, _LARGEST):
+    if len(row) != len(AGENT_COLUMNS) or not _within(row, -_LARGEST, _LARGEST):
         return False
-    agent = dict(zip(AgentRow.columns, row, strict=True))
+    agent = dict(zip(AGENT_COLUMNS, row, strict=True))
     is_idle = agent["activity"] == agent["free_at"] == 0 and agent["task"] == NONE
     has_room = agent["room"] >= 0 and agent["room"] % 1 == 0
     return is_idle and has_room and agent["speed"] > 0 and agent["team"] == team

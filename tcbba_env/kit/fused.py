@@ -18,7 +18,7 @@ from tcbba_env.jit import (
     member,
     other_member,
 )
-from tcbba_env.kit.door import Door
+from tcbba_env.kit.converter import Converter
 from tcbba_env.scenario.world import FAILED
 from tcbba_env.simulator.briefing import Briefing
 from tcbba_env.simulator.rounds import clear_header, fly_quietly, may_skip_steps, step
@@ -57,7 +57,7 @@ class CompiledAllocator(FusedAllocator):
         """New agents, one for each briefing: all of them if fused, and one at a time if stepped."""
 
     def policy(self, briefing: Briefing) -> "CompiledPolicy":
-        return CompiledPolicy(Door(briefing), self.agents([briefing]))
+        return CompiledPolicy(Converter(briefing), self.agents([briefing]))
 
     def run_fused(
         self, simulation: Simulation, briefings: list[Briefing], actions: Actions
@@ -74,16 +74,19 @@ class CompiledAllocator(FusedAllocator):
 class CompiledPolicy:
     """One agent. It shares nothing with the others."""
 
-    def __init__(self, door: Door, agents: CompiledAgents) -> None:
-        self._door, self._agents, self._active = door, agents, True
+    def __init__(self, converter: Converter, agents: CompiledAgents) -> None:
+        self._converter = converter
+        self._agents = agents
+        self._active = True
         self._attach()
 
     def __call__(self, observation: Observation) -> dict[str, Any]:
         if self._active:
-            view, action = self._door.view(observation), self._door.blank_action()
+            view = self._converter.view(observation)
+            action = self._converter.blank_action()
             alive = view.me["activity"] != FAILED
             self._active = alive and self._agents.act(self._agent, view, action)
-        return self._door.action()
+        return self._converter.action()
 
     def explain(self) -> Insight | None:
         """What the viewer shows of this agent."""

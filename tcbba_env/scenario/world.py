@@ -1,6 +1,6 @@
 """The scenario as kernels see it: numbers in arrays, with indices in the place of names.
 
-Agent and task rows hold only float64, so that an observation is a plain view of them.
+Agent and task rows hold only float64. New fields go last: see `simulator/columns.py`.
 """
 
 from typing import NamedTuple

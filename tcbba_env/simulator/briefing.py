@@ -9,6 +9,7 @@ import numpy as np
 from tcbba_env.jit import Array
 from tcbba_env.scenario.model import Channels
 from tcbba_env.scenario.world import SENSORS, Rules, World
+from tcbba_env.simulator.columns import AGENT_COLUMNS, to_table
 from tcbba_env.simulator.state import TASK_BYTES, Radio, Simulation
 from tcbba_env.simulator.wiring import Wiring
 
@@ -57,14 +58,15 @@ class Briefing:
 
     # What a fleet may agree on beforehand.
     world: tuple[float, float] | None = None  # Width and height.
-    fleet: tuple[tuple[float, ...], ...] = ()  # Every agent's row at the start.
+    fleet: tuple[tuple[float, ...], ...] = ()  # Every agent's `AGENT_COLUMNS` at the start.
     serves: tuple[tuple[int, ...], ...] = ()  # Every agent's task types, or none for all.
     sensor_ranges: tuple[float, ...] = ()
 
 
 def brief_agents(simulation: Simulation, wiring: Wiring) -> list[Briefing]:
     """A briefing for each agent. It is the same at every moment of the mission."""
-    seed, room = int(simulation.radio["seed"]), simulation.mail.content.shape[2]
+    seed = int(simulation.radio["seed"])
+    room = simulation.mail.content.shape[2]
     return write_briefings(simulation.world, wiring, seed, room)
 
 
@@ -87,13 +89,14 @@ def write_briefings(world: World, wiring: Wiring, seed: int, room: int) -> list[
         "all_hear": wiring.all_hear,
         "trunks": trunks,
         "world": wiring.area,
-        "fleet": tuple(world.agents.tolist()),
+        "fleet": tuple(map(tuple, to_table(world.agents, AGENT_COLUMNS).tolist())),
         "serves": wiring.serves,
         "sensor_ranges": tuple(world.sensor_ranges.tolist()),
     }
     settings = dict(zip(Radio.columns, radio.item(), strict=True))
     common |= {name: settings[name] for name in _SETTINGS}
-    common["radio_range"], common["trunk_range"] = settings["nominal_range"], settings["team_range"]
+    common["radio_range"] = settings["nominal_range"]
+    common["trunk_range"] = settings["team_range"]
     seeds = _seeds(seed, len(teams))
     first = Briefing(agent=0, neighbours=(), seed=0, **common)
     return [
@@ -111,7 +114,8 @@ def _like(briefing: Briefing, **changes: Any) -> Briefing:
 
 def _first_team_links(world: World, wiring: Wiring) -> Array:
     """As they are before anybody moves or fails."""
-    agents, radio, wired = world.agents, wiring.radio, wiring.teams
+    agents = world.agents
+    radio, wired = wiring.radio, wiring.teams
     speakers = agents[np.searchsorted(agents["team"], np.arange(len(wired)))]
     across, down = (np.subtract.outer(speakers[axis], speakers[axis]) for axis in "xy")
     links: Array = wired & radio.team_channel & (across**2 + down**2 <= radio.team_range**2)

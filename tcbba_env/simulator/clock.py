@@ -22,7 +22,8 @@ def pass_time(simulation: Simulation, time: float) -> None:
 
 @helper
 def move_clock(simulation: Simulation, time: float) -> None:
-    clock, horizon = simulation.clock, simulation.world.rules.horizon
+    clock = simulation.clock
+    horizon = simulation.world.rules.horizon
     clock.over = time >= horizon - TOLERANCE
     clock.now = horizon if clock.over else time
     fly(simulation, horizon + TOLERANCE if clock.over else time)
@@ -59,7 +60,8 @@ def time_of_step(simulation: Simulation, step: int) -> float:
 @inline
 def first_step_from(simulation: Simulation, time: float) -> int:
     """The first flight step that begins at or after `time`, or after the horizon."""
-    clock, rules = simulation.clock, simulation.world.rules
+    clock = simulation.clock
+    rules = simulation.world.rules
     time = min(time, rules.horizon)
     step = clock.launch_step + math.ceil((time - clock.launch_time) / rules.step_seconds) - 1
     while time_of_step(simulation, step) < time:  # The division may have rounded either way.
@@ -71,7 +73,9 @@ def first_step_from(simulation: Simulation, time: float) -> int:
 def launch(simulation: Simulation, converged: bool) -> None:
     """End the planning. Messages that are still queued or under way are dropped."""
     clock = simulation.clock
-    clock.flying, clock.launch_time, clock.launch_step = True, clock.now, clock.step
+    clock.flying = True
+    clock.launch_time = clock.now
+    clock.launch_step = clock.step
     simulation.tally.converged = converged
     fill(simulation.mail.sizes, 0)
     fill(simulation.mail.queued, 0)

@@ -76,8 +76,9 @@ def set_off(simulation: Simulation, index: int, now: float) -> None:
 @inline
 def head_for(simulation: Simulation, index: int, target: int, now: float) -> None:
     """An agent that stands still leaves for a legal task."""
-    world, agent = simulation.world, simulation.fleet.agents[index]
-    task, leg = world.tasks[target], simulation.fleet.legs[index]
+    world = simulation.world
+    agent, leg = simulation.fleet.agents[index], simulation.fleet.legs[index]
+    task = world.tasks[target]
     leg.x, leg.y = task.x, task.y
     agent.activity = FLYING
     agent.task = target
@@ -89,7 +90,8 @@ def head_for(simulation: Simulation, index: int, target: int, now: float) -> Non
 @inline
 def stand_by(simulation: Simulation, index: int, now: float) -> None:
     """An agent without a task stays where it is until it must leave for its end point."""
-    rules, agent = simulation.world.rules, simulation.fleet.agents[index]
+    rules = simulation.world.rules
+    agent = simulation.fleet.agents[index]
     way_home = time_to_end(rules, agent, agent)
     _schedule(simulation, index, max(now, rules.horizon - way_home) if way_home > 0 else math.inf)
 
@@ -98,7 +100,8 @@ def stand_by(simulation: Simulation, index: int, now: float) -> None:
 def _arrive(simulation: Simulation, index: int) -> None:
     fleet, tally = simulation.fleet, simulation.tally
     agent, leg = fleet.agents[index], fleet.legs[index]
-    target, now = int(agent.task), agent.start
+    target = int(agent.task)
+    now = agent.start
     task, service = simulation.world.tasks[target], fleet.services[target]
     leg.flown += leg_length(simulation.world.rules, agent, task)
     agent.x, agent.y = task.x, task.y
@@ -145,7 +148,8 @@ def _first_legal_task(simulation: Simulation, index: int, agent: AgentRow) -> in
 @inline
 def locate(simulation: Simulation, index: int) -> None:
     """Bring `present[index]` up to the clock."""
-    fleet, now = simulation.fleet, simulation.clock.now
+    fleet = simulation.fleet
+    now = simulation.clock.now
     agent = fleet.present[index]
     copy_record(agent, fleet.agents[index])
     _move(simulation.world.rules, agent, fleet.legs[index], now)

@@ -1,5 +1,7 @@
 """Allocates a simulation, and puts it at the start of its mission."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from tcbba_env.jit import copy, fill, kernel, view_as
@@ -58,8 +60,8 @@ def new_simulation(
         simulation_bytes(world, wiring, room, longest_route),
         f"a mission of {agents:,} agents and {tasks:,} tasks on this network",
     )
-    radio, (senders, slots, rows, copies, most_told) = wiring.radio, _sizes(wiring)
-    is_real = wiring.has_queues_and_news
+    senders, slots, rows, copies, most_told = _sizes(wiring)
+    has_queues = wiring.has_queues_and_news
     simulation = Simulation(
         world,
         Clock.new(max_rounds=checked_max_rounds(max_rounds)),
@@ -78,7 +80,7 @@ def new_simulation(
             counts=np.empty(copies, np.int64),
             can_serve=np.empty((agents, tasks), np.int8),
         ),
-        np.array([radio])[0],
+        np.array([wiring.radio])[0],
         Links(
             wired=wiring.agents,
             teams_wired=wiring.teams,
@@ -96,8 +98,8 @@ def new_simulation(
             queued=np.empty((senders + 1, 2)),
         ),
         agreed=np.empty(agents, np.int64),
-        airtime=_new_airtime(agents, senders, room, most_told) if is_real else None,
-        news=News(Lookout.zeros(agents), np.empty(most_told, np.int16)) if is_real else None,
+        airtime=_new_airtime(agents, senders, room, most_told) if has_queues else None,
+        news=News(Lookout.zeros(agents), np.empty(most_told, np.int16)) if has_queues else None,
     )
     restart(simulation, seed)
     return simulation
@@ -117,13 +119,26 @@ def simulation_bytes(
     )
 
 
-def _sizes(wiring: Wiring) -> tuple[int, int, int, int, int]:
-    """Senders, the mail's slots and rows, copies of the tasks, and tasks told with a message."""
-    radio, agents = wiring.radio, len(wiring.agents)
-    senders, latenesses, news = agents + len(wiring.teams), int(radio.jitter) + 1, radio.news
-    copies = agents if news and wiring.hears != "everything" else 1
-    slots = int(radio.delay) + latenesses
-    return senders, slots, latenesses * senders, copies, MOST_TOLD if news else 0
+class _Sizes(NamedTuple):
+    senders: int
+    slots: int  # Of the mail.
+    rows: int  # In a slot.
+    copies: int  # Of the tasks.
+    most_told: int  # Tasks with one message.
+
+
+def _sizes(wiring: Wiring) -> _Sizes:
+    radio = wiring.radio
+    agents = len(wiring.agents)
+    senders = agents + len(wiring.teams)
+    latenesses = int(radio.jitter) + 1
+    return _Sizes(
+        senders=senders,
+        slots=int(radio.delay) + latenesses,
+        rows=latenesses * senders,
+        copies=agents if radio.news and wiring.hears != "everything" else 1,
+        most_told=MOST_TOLD if radio.news else 0,
+    )
 
 
 def _new_airtime(agents: int, senders: int, room: int, most_told: int) -> Airtime:
@@ -138,7 +153,8 @@ def _new_airtime(agents: int, senders: int, room: int, most_told: int) -> Airtim
 
 def new_actions(simulation: Simulation) -> Actions:
     """Room for everybody's action. Until it is filled in, all are silent and have no route."""
-    agents, room = len(simulation.agreed), simulation.mail.content.shape[2]
+    agents = len(simulation.agreed)
+    room = simulation.mail.content.shape[2]
     return Actions(
         np.full(simulation.fleet.routes.shape, NONE),
         np.zeros((agents, room), np.uint8),
@@ -157,13 +173,16 @@ def restart(simulation: Simulation, seed: int) -> None:
     clock.flying = tally.converged = False
     tally.served = tally.duplicates = tally.illegal = 0
     tally.rounds = tally.messages = tally.bytes = 0
-    simulation.radio.seed, simulation.radio.stale = seed, True
+    simulation.radio.seed = seed
+    simulation.radio.stale = True
     copy(view_as(fleet.agents, np.float64), view_as(simulation.world.agents, np.float64))
     for index, leg in enumerate(fleet.legs):
         leg.flown = leg.earned = 0.0
-        leg.due, leg.named_no_task = simulation.world.fails_at[index], False
+        leg.due = simulation.world.fails_at[index]
+        leg.named_no_task = False
     for service in fleet.services:
-        service.agent, service.start = NONE, 0.0
+        service.agent = NONE
+        service.start = 0.0
     fleet.routes[:, 0] = NONE
     fill(fleet.visited, 0)
     fill(view_as(simulation.known.tasks, np.float64), 0)

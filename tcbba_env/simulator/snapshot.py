@@ -87,7 +87,8 @@ def take_snapshot(simulation: Simulation, insights: tuple[Insight | None, ...] =
 
 def remaining_route(simulation: Simulation, index: int) -> tuple[int, ...]:
     """The known tasks on an agent's route that it has not been to."""
-    fleet, known = simulation.fleet, simulation.known.mask[knowledge_row(simulation, index)]
+    fleet = simulation.fleet
+    known = simulation.known.mask[knowledge_row(simulation, index)]
     if fleet.agents["activity"][index] == FAILED:
         return ()
     route = takewhile(lambda task: task >= 0, map(int, fleet.routes[index]))

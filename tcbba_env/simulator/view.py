@@ -55,9 +55,12 @@ def with_view(act: Act) -> Callable[[Simulation, int, Any, Actions], bool]:
 
     def take_turn(simulation: Simulation, index: int, agent: Any, action: Actions) -> bool:
         clock, fleet, known = simulation.clock, simulation.fleet, simulation.known
-        mail, place, split = simulation.mail, slot(simulation), agent_rows(simulation)
+        mail = simulation.mail
+        place = slot(simulation)
         messages, sizes, told = mail.content[place], mail.sizes[place, index], mail.told[place]
-        row, team = knowledge_row(simulation, index), int(fleet.agents[index].team)
+        split = agent_rows(simulation)
+        row = knowledge_row(simulation, index)
+        team = int(fleet.agents[index].team)
         speaks = simulation.radio.physical and simulation.links.speakers[team] == index
         view = View(
             clock.now,

@@ -10,7 +10,8 @@ from tcbba_env.allocators.kinds import Observation
 from tcbba_env.envs.base import numbers
 from tcbba_env.jit import Array
 from tcbba_env.scenario import limits
-from tcbba_env.scenario.world import NONE, AgentRow, TaskRow
+from tcbba_env.scenario.world import NONE
+from tcbba_env.simulator.columns import AGENT_COLUMNS, TASK_COLUMNS, to_table
 from tcbba_env.simulator.mail import slot
 from tcbba_env.simulator.state import (
     FLEET,
@@ -34,15 +35,16 @@ _INTEGER = (int, np.integer)
 
 def observation_space(tasks: int, wiring: Wiring, room: int, self_key: str = "self") -> Dict:
     rows = max(tasks, 1)  # Gymnasium has no empty spaces.
-    radio, fleet = wiring.radio, len(wiring.agents)
+    radio = wiring.radio
+    fleet = len(wiring.agents)
     agents, teams = (int(radio.jitter + 1) * count for count in (fleet, len(wiring.teams)))
     spaces: dict[str, Space[Any]] = {
         "time": numbers(1),
         "step": Box(0, 2**31 - 1, (1,), np.int64),
         "phase": Discrete(2),
         "agreed": Discrete(FLEET + 1),
-        "self": numbers(len(AgentRow.columns)),
-        "tasks": numbers(rows, len(TaskRow.columns)),
+        "self": numbers(len(AGENT_COLUMNS)),
+        "tasks": numbers(rows, len(TASK_COLUMNS)),
         "released": MultiBinary(rows),
         "can_serve": MultiBinary(rows),
         "visited": Box(0, REFUSED, (rows,), np.int8),
@@ -52,7 +54,7 @@ def observation_space(tasks: int, wiring: Wiring, room: int, self_key: str = "se
         "team_inbox_bytes": Box(0, room, (teams,), np.int64),
     }
     if wiring.hears == "everything":
-        spaces |= {"fleet": numbers(fleet, len(AgentRow.columns)), "served": MultiBinary(rows)}
+        spaces |= {"fleet": numbers(fleet, len(AGENT_COLUMNS)), "served": MultiBinary(rows)}
     if radio.news:
         spaces |= {"inbox_tasks": _told(tasks, agents), "team_inbox_tasks": _told(tasks, teams)}
     if radio.physical:
@@ -86,12 +88,15 @@ def action_space(tasks: int, room: int, news: bool) -> Dict:
 def observe(simulation: Simulation, everything: bool, self_key: str = "self") -> list[Observation]:
     """Every agent's observation. No array is shared, so callers may keep or change them."""
     fleet, known, mail = simulation.fleet, simulation.known, simulation.mail
-    clock, count = simulation.clock, len(fleet.agents)
-    time, step = np.array([clock["now"]]), np.array([clock["step"]])
-    phase, place = np.int64(clock["flying"]), slot(simulation)
+    clock = simulation.clock
+    count = len(fleet.agents)
+    time = np.array([clock["now"]])
+    step = np.array([clock["step"]])
+    phase = np.int64(clock["flying"])
+    place = slot(simulation)
     content, sizes = mail.content[place], mail.sizes[place]
-    agents = fleet.present.view(float).reshape(count, -1)
-    tasks = _padded(known.tasks).view(float).reshape(len(known.tasks), -1, len(TaskRow.columns))
+    agents = to_table(fleet.present, AGENT_COLUMNS)
+    tasks = to_table(_padded(known.tasks), TASK_COLUMNS)
     masks, can_serve, visited = map(_padded, (known.mask, known.can_serve, fleet.visited))
     knowledge = [(tasks[row], masks[row]) for row in range(len(masks))] * (count // len(masks))
     split = len(content) // len(mail.traffic[0]) * count  # The agents' rows, then the teams'.
@@ -131,14 +136,16 @@ def observe(simulation: Simulation, everything: bool, self_key: str = "self") ->
 
 
 def _add_told(observations: list[Observation], simulation: Simulation, split: int) -> None:
-    mail, place = simulation.mail, slot(simulation)
+    mail = simulation.mail
+    place = slot(simulation)
     for observation, sizes in zip(observations, mail.sizes[place], strict=True):
         told = np.where(sizes[:, None] > 0, mail.told[place], np.int16(NONE))
         observation.update(inbox_tasks=told[:split].copy(), team_inbox_tasks=told[split:].copy())
 
 
 def _add_queues(observations: list[Observation], simulation: Simulation) -> None:
-    queued, speakers = simulation.mail.queued, simulation.links.speakers.tolist()
+    queued = simulation.mail.queued
+    speakers = simulation.links.speakers.tolist()
     for index, observation in enumerate(observations):
         observation.update(speaker=np.int64(0), queue=queued[index].copy(), team_queue=np.zeros(2))
     for sender, speaker in enumerate(speakers, len(observations)):

@@ -1,6 +1,6 @@
 """Between `mission_v0`'s dicts and a kernel's arrays. Kernels check no bounds, so this does."""
 
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -10,24 +10,31 @@ from tcbba_env.kit.briefings import check_briefing
 from tcbba_env.scenario import limits
 from tcbba_env.scenario.world import FLYING, NONE, AgentRow, TaskRow
 from tcbba_env.simulator.briefing import Briefing
+from tcbba_env.simulator.columns import AGENT_COLUMNS, TASK_COLUMNS, to_rows
 from tcbba_env.simulator.state import MOST_TOLD, Actions, Header
 from tcbba_env.simulator.view import Inbox, View
 from tcbba_env.support.errors import InputError
 
+Layout: TypeAlias = tuple[type, tuple[int, ...]]
 
-class Door:
-    """One agent's way in and out."""
+
+class Converter:
+    """Turns one agent's observations into views, and what its kernel fills in into actions."""
 
     def __init__(self, briefing: Briefing) -> None:
         check_briefing(briefing)
-        self._tasks, room = briefing.task_slots, briefing.message_room
-        agents, teams, rows = len(briefing.teams), briefing.teams[-1] + 1, max(self._tasks, 1)
-        agents, teams = ((briefing.jitter + 1) * senders for senders in (agents, teams))
-        self._layouts: dict[str, tuple[type, tuple[int, ...]]] = {
+        self._tasks = briefing.task_slots
+        room = briefing.message_room
+        rows = max(self._tasks, 1)
+        latenesses = briefing.jitter + 1
+        agents = latenesses * len(briefing.teams)
+        teams = latenesses * (briefing.teams[-1] + 1)
+        most_told = MOST_TOLD if briefing.news else 0
+        self._layouts: dict[str, Layout] = {
             "time": (np.float64, (1,)),
             "step": (np.int64, (1,)),
-            "self": (np.float64, (len(AgentRow.columns),)),
-            "tasks": (np.float64, (rows, len(TaskRow.columns))),
+            "self": (np.float64, (len(AGENT_COLUMNS),)),
+            "tasks": (np.float64, (rows, len(TASK_COLUMNS))),
             "released": (np.int8, (rows,)),
             "can_serve": (np.int8, (rows,)),
             "visited": (np.int8, (rows,)),
@@ -36,27 +43,36 @@ class Door:
             "team_inbox": (np.uint8, (teams, room)),
             "team_inbox_bytes": (np.int64, (teams,)),
         }
-        most_told = MOST_TOLD if briefing.news else 0
-        told = {"inbox_tasks": (agents, most_told), "team_inbox_tasks": (teams, most_told)}
         self._unused: dict[str, Array] = {}
-        for is_used, kind, shapes in (
-            (briefing.news, np.int16, told),
-            (briefing.channels, np.float64, {"speaker": (1,), "queue": (2,), "team_queue": (2,)}),
-        ):
-            for key, shape in shapes.items():
-                if is_used:
-                    self._layouts[key] = (kind, shape)
-                else:
-                    self._unused[key] = np.zeros(shape, kind)
+        self._expect(
+            briefing.news,
+            inbox_tasks=(np.int16, (agents, most_told)),
+            team_inbox_tasks=(np.int16, (teams, most_told)),
+        )
+        self._expect(
+            briefing.channels is not None,
+            speaker=(np.float64, (1,)),
+            queue=(np.float64, (2,)),
+            team_queue=(np.float64, (2,)),
+        )
+        self._route = np.full(self._tasks + 1, NONE)
+        self._messages = np.zeros((2, room), np.uint8)
         self._tell = np.zeros((2, most_told), np.int16)
-        self._route, self._messages = np.full(self._tasks + 1, NONE), np.zeros((2, room), np.uint8)
         self._header = Header.zeros(1)
         self._filled: tuple[dict[str, int], dict[str, Array]] | None = None
+
+    def _expect(self, is_used: bool, **layouts: Layout) -> None:
+        """Keys that only some missions have. In the others a view holds zeros."""
+        if is_used:
+            self._layouts |= layouts
+        else:
+            self._unused |= {key: np.zeros(shape, kind) for key, (kind, shape) in layouts.items()}
 
     def view(self, observation: Observation) -> View:
         """The observation for a kernel, if it is one of the briefing's mission."""
         seen = {key: self._array(observation, key) for key in self._layouts} | self._unused
-        me, tasks = seen["self"].view(AgentRow.dtype)[0], self._tasks
+        me = to_rows(seen["self"], AgentRow)[0]
+        tasks = self._tasks
         lowest = 0 if me["activity"] == FLYING else NONE
         if not lowest <= me["task"] < tasks:
             raise InputError(f"observation: the agent's task {me['task']:g} does not exist")
@@ -68,7 +84,7 @@ class Door:
             bool(observation["phase"]),
             int(observation["agreed"]),
             me,
-            seen["tasks"][:tasks].reshape(-1).view(TaskRow.dtype),
+            to_rows(seen["tasks"][:tasks], TaskRow),
             seen["released"][:tasks],
             seen["can_serve"][:tasks],
             seen["visited"][:tasks],
@@ -83,14 +99,16 @@ class Door:
 
     def blank_action(self) -> Actions:
         """For a kernel to fill in. The route carries over."""
-        self._header[0], self._filled = 0, None
-        (message, team_message), header = self._messages, self._header[0]
-        return Actions(self._route, message, team_message, header, *self._tell)
+        self._header[0] = 0
+        self._filled = None
+        message, team_message = self._messages
+        return Actions(self._route, message, team_message, self._header[0], *self._tell)
 
     def action(self) -> dict[str, Any]:
         """What the kernel has filled in, as an action of `mission_v0`."""
         # An agent that has finished gives the same one until the end, so it is read only once.
-        numbers, arrays = self._filled = self._filled or self._read_action()
+        self._filled = self._filled or self._read_action()
+        numbers, arrays = self._filled
         return numbers | {key: array.copy() for key, array in arrays.items()}
 
     def _read_action(self) -> tuple[dict[str, int], dict[str, Array]]:

@@ -1,0 +1,50 @@
+"""The columns that observations, briefings and recordings have. They are released, and stay.
+
+They are the first fields of `AgentRow` and `TaskRow`. A field that the model gains goes behind
+them, and reaches a policy under a key of its own.
+"""
+
+import numpy as np
+
+from tcbba_env.jit import Array, Record
+
+AGENT_COLUMNS = (
+    "x",
+    "y",
+    "free_at",
+    "speed",
+    "room",
+    "team",
+    "has_end",
+    "end_x",
+    "end_y",
+    "activity",
+    "task",
+    "start",
+)
+TASK_COLUMNS = (
+    "x",
+    "y",
+    "value",
+    "duration",
+    "discount",
+    "earliest",
+    "latest",
+    "release",
+    "team",
+    "type",
+)
+
+
+def to_table(rows: Array, columns: tuple[str, ...]) -> Array:
+    """A view of records as numbers, with one more axis for `columns`."""
+    numbers = rows.view(float).reshape(*rows.shape, len(rows.dtype))
+    return numbers[..., : len(columns)]
+
+
+def to_rows(table: Array, record: type[Record]) -> Array:
+    """Records from a contiguous table of float64. Fields that the table lacks are zero."""
+    lacking = len(record.columns) - table.shape[-1]
+    if lacking:
+        table = np.concatenate((table, np.zeros((*table.shape[:-1], lacking))), axis=-1)
+    return table.reshape(-1).view(record.dtype)
