@@ -1,54 +1,19 @@
-"""Multi-agent task allocation as a PettingZoo environment. `docs/api.md` lists what is public."""
+"""Multi-agent task allocation as a PettingZoo environment. `docs/api.md` lists what is public.
+
+The names are in `__init__.pyi`. Each is imported when it is first used, so that `tcbba --help`
+need not wait for the compiler's modules.
+"""
 
 from importlib.metadata import version
+from importlib.util import find_spec
 
 import gymnasium
+import lazy_loader
 import pettingzoo
 
-from tcbba_env.allocators.kinds import (
-    Allocator,
-    DispatchAllocator,
-    DispatchV1Allocator,
-    MissionAllocator,
-    Planner,
-    Situation,
-)
-from tcbba_env.allocators.registry import load_allocator
-from tcbba_env.running.plan_file import save_plan
-from tcbba_env.running.run import Result, run
-from tcbba_env.scenario.loading import load_scenario
-from tcbba_env.scenario.model import Agent, Network, Scenario, Task
-from tcbba_env.scenario.readers.json_file import save_scenario
-from tcbba_env.scenario.seeds import FIRST_TRAINING_SEED
-from tcbba_env.simulator.briefing import Briefing
-from tcbba_env.simulator.snapshot import Insight, Snapshot
-from tcbba_env.support.errors import InputError, InputWarning
-
 __version__ = version("tcbba-env")
-__all__ = [
-    "FIRST_TRAINING_SEED",
-    "Agent",
-    "Allocator",
-    "Briefing",
-    "DispatchAllocator",
-    "DispatchV1Allocator",
-    "InputError",
-    "InputWarning",
-    "Insight",
-    "MissionAllocator",
-    "Network",
-    "Planner",
-    "Result",
-    "Scenario",
-    "Situation",
-    "Snapshot",
-    "Task",
-    "load_allocator",
-    "load_scenario",
-    "run",
-    "save_plan",
-    "save_scenario",
-]
+__getattr__, __dir__, _names = lazy_loader.attach_stub(__name__, __file__)
+__all__ = [name for name in _names if not find_spec(f"{__name__}.{name}")]  # Without the modules.
 
 for _version in (0, 1):
     gymnasium.register(
@@ -58,6 +23,6 @@ for _version in (0, 1):
     )
 if hasattr(pettingzoo, "register"):  # PettingZoo has had a registry since 1.27.
     for _name in ("mission_v0", "auction_v0", "dispatch_v0", "dispatch_v1"):
-        _id, _module = f"tcbba_env/{_name.replace('_', '-')}", f"tcbba_env.{_name}"
-        pettingzoo.register("parallel", _id, f"{_module}:parallel_env")
-        pettingzoo.register("aec", _id, f"{_module}:env")
+        _id = f"tcbba_env/{_name.replace('_', '-')}"
+        pettingzoo.register("parallel", _id, f"tcbba_env.{_name}:parallel_env")
+        pettingzoo.register("aec", _id, f"tcbba_env.{_name}:env")

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from tcbba_env.scenario.model import Scenario
+from tcbba_env.support.endings import check_ending
 from tcbba_env.support.errors import InputError
 from tcbba_env.support.files import check_writable
 
 if TYPE_CHECKING:
+    from tcbba_env.scenario.model import Scenario
     from tcbba_env.viewer.recording import Recording
 
 
@@ -37,6 +38,8 @@ class Outputs:
         ):
             if path and path.suffix.lower() not in suffixes:
                 raise InputError(f"{flag}: {path}: the name must end in {' or '.join(suffixes)}")
+        if self.record:
+            check_ending(self.record, "a recording is written in a format of its own", ".tcbba")
         if self.watch:
             from tcbba_env.viewer.watching import check_display
 
@@ -56,7 +59,7 @@ class Outputs:
             check_writable(path)
 
     def start_recordings(
-        self, scenario: Scenario, allocators: Sequence[str], seed: int
+        self, scenario: "Scenario", allocators: Sequence[str], seed: int
     ) -> list["Recording"]:
         """An empty recording for each allocator, or none if no output needs them."""
         if not (self.watch or self.video or self.image or self.record):

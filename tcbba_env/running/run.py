@@ -3,7 +3,7 @@
 import math
 import warnings
 from dataclasses import dataclass
-from typing import Literal, TypeAlias, get_args
+from typing import Literal, get_args
 
 from tcbba_env.allocators.kinds import (
     Allocator,
@@ -26,8 +26,7 @@ from tcbba_env.simulator.state import Simulation, Tally
 from tcbba_env.simulator.wiring import Hears, checked_hears
 from tcbba_env.support.errors import InputError, InputWarning, brief, suggestion
 from tcbba_env.support.memory import short_of_memory
-
-Engine: TypeAlias = Literal["stepped", "fused"]
+from tcbba_env.support.run_options import Engine
 
 
 @dataclass(frozen=True)

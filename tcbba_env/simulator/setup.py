@@ -29,10 +29,11 @@ from tcbba_env.simulator.state import (
     Tally,
 )
 from tcbba_env.simulator.wiring import Wiring
+from tcbba_env.support import run_options
 from tcbba_env.support.errors import InputError, brief
 from tcbba_env.support.memory import require_memory
 
-DEFAULT_MAX_ROUNDS = 2_000
+DEFAULT_MAX_ROUNDS = run_options.DEFAULT_MAX_ROUNDS
 
 
 def message_room(world: World) -> int:

@@ -36,6 +36,18 @@ def test_the_rewards_of_a_plan_add_up_to_its_score(tmp_path):
     assert math.fsum(float(row["reward"]) for row in rows) == pytest.approx(result.score)
 
 
+def test_the_name_of_a_plan_may_promise_csv_or_nothing(tmp_path):
+    scenario = load_scenario(HERE / "samples" / "top.txt")
+    result = run(scenario, "nearest")
+    for name in ("a.geojson", "a.plan", "a.gpx", "a.json", "a.XLSX", "a.tsv", "a.tcbba"):
+        with pytest.raises(InputError, match="a plan is written as CSV"):
+            save_plan(scenario, result, tmp_path / name)
+    assert not list(tmp_path.iterdir())
+    for name in ("plan", "a.CSV", "a.txt", "a.dat", "loss-0.5", "a.json.csv"):
+        save_plan(scenario, result, tmp_path / name)
+        assert len(rows_of(tmp_path / name)) == result.served > 0
+
+
 def test_a_plan_of_another_scenario_is_refused(tmp_path):
     result = run(HERE / "samples" / "top.txt", "nearest")
     with pytest.raises(InputError, match="another scenario"):

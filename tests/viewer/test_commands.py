@@ -15,7 +15,6 @@ from typer.testing import CliRunner
 
 from support import tcbba
 from tcbba_env import InputError, save_scenario
-from tcbba_env.cli.commands import run as run_command
 from tcbba_env.cli.main import build_app
 from tcbba_env.rendering.screen import to_array
 from tcbba_env.viewer.dashboard import Dashboard
@@ -80,6 +79,10 @@ def test_json_stays_one_object_with_the_same_results():
     [
         ("--video out.avi", "must end in .mp4 or .gif"),
         ("--image out.jpg", "must end in .png"),
+        ("--plan out.geojson", r"written as CSV, not as \.geojson; let the name end in \.csv"),
+        ("--plan out.CSV.GZ", r"not as \.gz"),
+        ("--record out.mp4", r"not as \.mp4; let the name end in \.tcbba"),
+        ("--record out.txt", r"not as \.txt"),
         ("--record .", "it is a folder"),
         ("--plan harbour.json/plan.csv", "cannot be written"),
         ("--record harbour.json", "already reads or writes"),
@@ -91,7 +94,7 @@ def test_json_stays_one_object_with_the_same_results():
     ],
 )
 def test_mistakes_are_found_before_the_mission_is_flown(options, cause, monkeypatch):
-    monkeypatch.setattr(run_command, "run", lambda *_, **__: pytest.fail("it was flown"))
+    monkeypatch.setattr("tcbba_env.running.run.run", lambda *_, **__: pytest.fail("it was flown"))
     with pytest.raises(InputError, match=cause):
         invoke(f"run harbour.json {options}")
     assert os.listdir() == ["harbour.json"]

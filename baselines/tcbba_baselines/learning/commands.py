@@ -3,13 +3,14 @@
 import hashlib
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tcbba_env import FIRST_TRAINING_SEED, InputError, Scenario, load_allocator, load_scenario
-from tcbba_env.kit import Array, suggestion
-from tcbba_env.kit.training import check_writable, resolve
+from tcbba_env import InputError
+
+if TYPE_CHECKING:
+    from tcbba_env.kit import Array
 
 SCENARIO_HELP = "A name, a file or file.py:generator; then :option=value,..."
 Agents = Annotated[int | None, typer.Option(help="Fleet size, if the file has none.")]
@@ -42,6 +43,9 @@ def train(
     from tcbba_baselines.learning import curves, training
     from tcbba_baselines.learning.checkpoints import Checkpoint, Settings
     from tcbba_baselines.learning.learners import LEARNERS
+    from tcbba_env import FIRST_TRAINING_SEED, Scenario, load_scenario
+    from tcbba_env.kit import suggestion
+    from tcbba_env.kit.training import resolve
 
     if learner not in LEARNERS:
         raise InputError(f"unknown learner {learner!r}; {suggestion(learner, LEARNERS)}")
@@ -85,6 +89,8 @@ def demonstrate(
     from rich.progress import track
 
     from tcbba_baselines.learning import demonstrations, tensor_files
+    from tcbba_env import FIRST_TRAINING_SEED, load_allocator
+    from tcbba_env.kit.training import check_writable, resolve
 
     if out.suffix != ".safetensors":
         raise InputError(f"--out: {out}: the name must end in .safetensors")
@@ -100,7 +106,7 @@ def demonstrate(
 
 def _imitation(
     learner: str, path: Path | None, seed: int
-) -> tuple[Callable[[Array], Array], str | None]:
+) -> tuple[Callable[["Array"], "Array"], str | None]:
     """What to do with the initial weights, and a hash of the data that it uses."""
     if path is None:
         return lambda weights: weights, None

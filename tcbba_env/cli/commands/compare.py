@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from tcbba_env.cli.sweeping import Jobs, Out, Reference, Scheduler, TimeLimit, resumable
-from tcbba_env.simulator.setup import DEFAULT_MAX_ROUNDS
+from tcbba_env.support.run_options import DEFAULT_MAX_ROUNDS
 
 
 def command(

@@ -5,8 +5,6 @@ from typing import Annotated
 
 import typer
 
-from tcbba_env.scenario.loading import load_scenario
-from tcbba_env.scenario.readers.json_file import save_scenario
 from tcbba_env.support.errors import InputError
 
 
@@ -22,6 +20,9 @@ def command(
     agents: Annotated[int | None, typer.Option(help="Fleet size, if the file has none.")] = None,
 ) -> None:
     """Write any scenario as JSON."""
+    from tcbba_env.scenario.loading import load_scenario
+    from tcbba_env.scenario.readers.json_file import save_scenario
+
     # Otherwise `tcbba convert agents.csv tasks.csv` would destroy a table.
     if out.suffix.lower() != ".json":
         raise InputError(f"{out}: the name of the output must end in .json")

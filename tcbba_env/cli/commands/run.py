@@ -7,18 +7,16 @@ from dataclasses import asdict
 from functools import partial
 from itertools import zip_longest
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tcbba_env.allocators.registry import load_allocator
 from tcbba_env.cli.output_options import Image, Speed, Video, Watch
 from tcbba_env.cli.outputs import Outputs
-from tcbba_env.running.plan_file import save_plan
-from tcbba_env.running.progress import showing_progress
-from tcbba_env.running.run import Engine, Result, run
-from tcbba_env.scenario.loading import load_scenario, split_source
-from tcbba_env.simulator.setup import DEFAULT_MAX_ROUNDS
+from tcbba_env.support.run_options import DEFAULT_MAX_ROUNDS, Engine
+
+if TYPE_CHECKING:
+    from tcbba_env.running.run import Result
 
 RESULT_FORMAT = 1
 
@@ -53,9 +51,17 @@ def command(
     ] = None,
 ) -> None:
     """Fly one mission, and print its score, routes and rounds."""
+    from tcbba_env.allocators.registry import load_allocator
+    from tcbba_env.running.plan_file import check_plan_name, save_plan
+    from tcbba_env.running.progress import showing_progress
+    from tcbba_env.running.run import run
+    from tcbba_env.scenario.loading import load_scenario, split_source
+
     mission = load_scenario(scenario, seed, agents=agents)
     names = [allocator] if versus is None else [allocator, versus]
     outputs = Outputs(watch, video, image, record, speed)
+    if plan:
+        check_plan_name(plan)
     outputs.check([Path(split_source(scenario)[0])], plan)
 
     recordings = outputs.start_recordings(mission, names, seed)
@@ -87,7 +93,7 @@ def command(
     outputs.make(recordings)
 
 
-def _describe(result: Result, tasks: int) -> str:
+def _describe(result: "Result", tasks: int) -> str:
     width = max(map(len, result.routes))
     lines = [
         f"{agent:<{width}}  {' '.join(route) or '-'}" for agent, route in result.routes.items()
