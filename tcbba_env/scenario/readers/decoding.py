@@ -5,8 +5,8 @@ import re
 from pathlib import Path
 
 from tcbba_env.scenario import limits
-from tcbba_env.scenario.readers.doubts import warn
-from tcbba_env.scenario.readers.foreign import refuse_foreign_bytes
+from tcbba_env.scenario.readers.input_warnings import warn
+from tcbba_env.scenario.readers.unsupported import refuse_unsupported_bytes
 from tcbba_env.support.errors import InputError, brief
 from tcbba_env.support.files import read_bytes
 
@@ -28,7 +28,7 @@ def read_text(path: Path) -> str:
     note, and a name that holds one is refused.
     """
     content = read_bytes(path, limits.FILE_BYTES)
-    refuse_foreign_bytes(content, str(path))
+    refuse_unsupported_bytes(content, str(path))
     encoding = _encoding(content)
     try:
         text = content.decode(encoding, "surrogateescape" if encoding == "utf-8" else "strict")

@@ -28,7 +28,7 @@ class Draft:
     tasks: list[Entry] = field(default_factory=list)
     settings: dict[str, tuple[str, Any]] = field(default_factory=dict)  # Dotted key: place, value.
 
-    def launch(self, count: int | None, depots: list[Entry], advice: str = "") -> None:
+    def make_fleet(self, count: int | None, depots: list[Entry], advice: str = "") -> None:
         """Make a fleet of `count` agents, which copy the depots in turn."""
         if count is None:
             raise InputError(

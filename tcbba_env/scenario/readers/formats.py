@@ -5,8 +5,7 @@ from pathlib import Path
 
 from tcbba_env.scenario.model import Scenario
 from tcbba_env.scenario.readers.decoding import read_text, split_lines
-from tcbba_env.scenario.readers.doubts import warn_of_degrees, warn_of_slips
-from tcbba_env.scenario.readers.foreign import refuse_foreign_json, refuse_foreign_text
+from tcbba_env.scenario.readers.input_warnings import warn_of_degrees, warn_of_likely_mistakes
 from tcbba_env.scenario.readers.instances.lines import filled_lines
 from tcbba_env.scenario.readers.instances.oplib import parse_oplib
 from tcbba_env.scenario.readers.instances.orienteering import (
@@ -18,6 +17,7 @@ from tcbba_env.scenario.readers.json_file import decode_json, from_json
 from tcbba_env.scenario.readers.tables.assembly import assemble, read_folder
 from tcbba_env.scenario.readers.tables.geojson import geojson_sheet, is_geojson
 from tcbba_env.scenario.readers.tables.sheet import find_sheet
+from tcbba_env.scenario.readers.unsupported import refuse_unsupported_json, refuse_unsupported_text
 from tcbba_env.support.errors import InputError, brief
 
 # A title such as "[draft] Harbour" is not JSON. JSON below a comment is, if not valid.
@@ -32,7 +32,7 @@ def read_scenario(path: Path, agents: int | None) -> Scenario:
     else:
         text = read_text(path)
         scenario = (_from_json if _JSON.match(text) else _from_lines)(text, source, agents)
-    warn_of_slips(scenario, source)
+    warn_of_likely_mistakes(scenario, source)
     return scenario
 
 
@@ -40,14 +40,14 @@ def _from_json(text: str, source: str, agents: int | None) -> Scenario:
     data = decode_json(text, source)
     if is_geojson(data):
         return assemble({"task": geojson_sheet(data, source)}, source, agents)
-    refuse_foreign_json(data, source)
+    refuse_unsupported_json(data, source)
     scenario = from_json(data, source)
     warn_of_degrees(scenario, source, "give them in GeoJSON, or in CSV columns lon and lat")
     return scenario
 
 
 def _from_lines(text: str, source: str, agents: int | None) -> Scenario:
-    refuse_foreign_text(text, source)
+    refuse_unsupported_text(text, source)
     lines = split_lines(text, source)
     filled = filled_lines(lines)
     for parse in (parse_oplib, parse_solomon, parse_team_instance):

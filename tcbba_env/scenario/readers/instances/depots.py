@@ -1,8 +1,8 @@
 """Where an instance's agents start and end. They have speed 1, so a distance is also a time."""
 
 from tcbba_env.scenario.model import Scenario
-from tcbba_env.scenario.readers.doubts import warn
 from tcbba_env.scenario.readers.drafts import Draft, Entry
+from tcbba_env.scenario.readers.input_warnings import warn
 from tcbba_env.support.errors import InputError
 
 
@@ -39,5 +39,5 @@ def round_trips(draft: Draft, depot: Entry, decimals: int, agents: int | None) -
         )
     draft.settings.setdefault("horizon", (depot.place, horizon))
     draft.settings.setdefault("distance_decimals", (draft.source, decimals))
-    draft.launch(agents, [depot_between(depot, depot)])
+    draft.make_fleet(agents, [depot_between(depot, depot)])
     return draft.finish()

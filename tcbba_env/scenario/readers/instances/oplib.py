@@ -5,11 +5,11 @@ import re
 
 from tcbba_env.scenario import limits
 from tcbba_env.scenario.model import Scenario
-from tcbba_env.scenario.readers.doubts import warn
 from tcbba_env.scenario.readers.drafts import Draft, Entry
-from tcbba_env.scenario.readers.foreign import tsplib_refusal
+from tcbba_env.scenario.readers.input_warnings import warn
 from tcbba_env.scenario.readers.instances.depots import depot_between
 from tcbba_env.scenario.readers.instances.lines import Line, Numbered, counted, split
+from tcbba_env.scenario.readers.unsupported import tsplib_refusal
 from tcbba_env.support.errors import InputError, brief
 
 _SECTION = re.compile(r"\W*+(NODE_COORD|EDGE_WEIGHT|EDGE_DATA|TOUR)_SECTION\W*+$", re.I)
@@ -38,7 +38,7 @@ def parse_oplib(lines: Numbered, source: str, agents: int | None) -> Scenario | 
     if _MOST_STEPS < horizon <= limits.MAGNITUDE:  # Some tours are millions of units long.
         draft.settings["step_seconds"] = source, math.ceil(horizon / _MOST_STEPS)
     advice = "add it to compare with OPLib's published scores, which count the depot"
-    draft.launch(agents or 1, [depot_between(depot, depot, advice)])
+    draft.make_fleet(agents or 1, [depot_between(depot, depot, advice)])
     return draft.finish()
 
 

@@ -42,7 +42,7 @@ def parse_tsiligirides(lines: Numbered, source: str, agents: int | None) -> Scen
     draft = Draft(source, tasks=_numbered(points))
     draft.settings["horizon"] = header.place, header.numbers("tmax _")["tmax"]
     paths = header.whole("the number of paths", 1, 1, limits.AGENTS)
-    draft.launch(agents or paths, [depot_between(start, end)])
+    draft.make_fleet(agents or paths, [depot_between(start, end)])
     return draft.finish()
 
 
@@ -55,7 +55,9 @@ def _top(lines: list[Line], source: str, agents: int | None) -> Scenario:
     start, *points, end = (Entry(row.place, row.numbers("x y value")) for row in rows)
     draft = Draft(source, tasks=_numbered(points))
     draft.settings["horizon"] = header["tmax"].place, header["tmax"].numbers("_ tmax")["tmax"]
-    draft.launch(agents or header["m"].whole("m", 1, 1, limits.AGENTS), [depot_between(start, end)])
+    draft.make_fleet(
+        agents or header["m"].whole("m", 1, 1, limits.AGENTS), [depot_between(start, end)]
+    )
     return draft.finish()
 
 

@@ -6,8 +6,8 @@ from itertools import pairwise
 
 from tcbba_env.scenario import limits
 from tcbba_env.scenario.model import Scenario, Task
-from tcbba_env.scenario.readers.doubts import warn
 from tcbba_env.scenario.readers.drafts import Draft, Entry
+from tcbba_env.scenario.readers.input_warnings import warn
 from tcbba_env.scenario.readers.instances.depots import round_trips
 from tcbba_env.scenario.readers.instances.lines import Numbered, split
 from tcbba_env.scenario.readers.numerals import readings
@@ -60,7 +60,7 @@ def _scenario(table: Table, sheet: Sheet, agents: int | None) -> Scenario:
 
 
 def _complete(entry: Entry) -> None:
-    """An instance has no defaults, so an empty cell is a slip."""
+    """An instance has no defaults, so an empty cell is a mistake."""
     for key in ("id", *_NUMBERS):
         if key in entry.columns and key not in entry.values:
             raise InputError(f"{entry.place_of(key)}: is missing")

@@ -9,8 +9,8 @@ from statistics import median
 from tcbba_env.scenario import limits
 from tcbba_env.scenario.model import Scenario
 from tcbba_env.scenario.readers.decoding import read_text, split_lines
-from tcbba_env.scenario.readers.doubts import warn, warn_of_degrees
 from tcbba_env.scenario.readers.drafts import Draft, Entry
+from tcbba_env.scenario.readers.input_warnings import warn, warn_of_degrees
 from tcbba_env.scenario.readers.tables.projection import project
 from tcbba_env.scenario.readers.tables.sheet import Sheet, find_sheet
 from tcbba_env.scenario.readers.tables.table import Table
@@ -65,7 +65,7 @@ def assemble(sheets: dict[str, Sheet], source: str, agents: int | None) -> Scena
     for depot in depots:
         _close_depot(depot, draft)
     if not draft.agents:
-        draft.launch(agents, depots or _central_depots(draft), _ADVICE)
+        draft.make_fleet(agents, depots or _central_depots(draft), _ADVICE)
         if not depots and "kind" not in tables["task"].columns:
             _warn_of_unmarked_starts(draft.tasks)
     scenario = draft.finish()

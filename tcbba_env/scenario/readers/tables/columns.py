@@ -3,9 +3,9 @@
 from itertools import permutations
 from typing import NamedTuple
 
-from tcbba_env.scenario.readers.doubts import warn
+from tcbba_env.scenario.readers.input_warnings import warn
 from tcbba_env.scenario.readers.tables.headings import COLUMN_NAMES, COLUMNS, Meaning, plain
-from tcbba_env.scenario.readers.tables.sheet import Row, Sheet, blaming
+from tcbba_env.scenario.readers.tables.sheet import Row, Sheet, errors_at
 from tcbba_env.support.errors import InputError, brief, suggestion
 
 _KINDS = {"agent": "agent", "vehicle": "agent", "task": "task", "depot": "depot"}
@@ -42,7 +42,7 @@ def find_columns(sheet: Sheet) -> dict[str, Column]:
     columns: dict[str, Column] = {}
     ignored = []
     for column, meaning in sorted(meanings, key=lambda pair: bool(pair[1] and pair[1].is_fallback)):
-        with blaming(f"{place}, column {column.shown}"):
+        with errors_at(f"{place}, column {column.shown}"):
             if not meaning and sheet.is_typed and (near := COLUMN_NAMES.nearest(column.heading)):
                 raise ValueError(f"unknown column; did you mean {near!r}? If not, use 'notes'")
             if (

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Any
 
 from tcbba_env.scenario import limits
-from tcbba_env.scenario.readers.doubts import warn
+from tcbba_env.scenario.readers.input_warnings import warn
 from tcbba_env.scenario.readers.tables.headings import COLUMN_NAMES, SETTING_NAMES
 from tcbba_env.scenario.readers.tables.sheet import Row, Sheet, trimmed
 from tcbba_env.support.errors import InputError, brief

@@ -147,10 +147,10 @@ class Vocabulary:
         raise ValueError(f"unknown unit {brief(meaning.unit)}; choose from {choices}")
 
     def nearest(self, heading: str) -> str | None:
-        """The known spelling of which `heading` seems to be a slip."""
+        """The known spelling of which `heading` seems to be a misspelling."""
         name = plain(_without_brackets(heading)[0])
         for close in difflib.get_close_matches(name, self._spellings, n=1, cutoff=0.75):
-            # A shared "time" does not make "stop time" a slip of "ready time".
+            # A shared "time" does not make "stop time" a misspelling of "ready time".
             both_timed = name.endswith("time") and close.endswith("time")
             end = -len("time") if both_timed else None
             is_alike = difflib.SequenceMatcher(None, name[:end], close[:end]).ratio() >= 0.7

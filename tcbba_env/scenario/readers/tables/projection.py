@@ -7,8 +7,8 @@ the others a little, the more the farther out they lie.
 import numpy as np
 from numpy.typing import NDArray
 
-from tcbba_env.scenario.readers.doubts import warn
 from tcbba_env.scenario.readers.drafts import Entry
+from tcbba_env.scenario.readers.input_warnings import warn
 from tcbba_env.support.errors import InputError
 
 # The WGS 84 ellipsoid, which GPS and GeoJSON use.

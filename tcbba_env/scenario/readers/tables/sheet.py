@@ -34,7 +34,7 @@ class Sheet(NamedTuple):
 
 
 @contextmanager
-def blaming(place: str) -> Iterator[None]:
+def errors_at(place: str) -> Iterator[None]:
     """Adds the place to the cause that a ValueError gives."""
     try:
         yield

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from tcbba_env.scenario.model import Agent, Task
-from tcbba_env.scenario.readers.doubts import warn
 from tcbba_env.scenario.readers.drafts import Entry
+from tcbba_env.scenario.readers.input_warnings import warn
 from tcbba_env.scenario.readers.numerals import Numerals, readings
 from tcbba_env.scenario.readers.tables.columns import find_columns, kind_of, known_kind
 from tcbba_env.scenario.readers.tables.headings import SETTING_NAMES, Meaning, plain
-from tcbba_env.scenario.readers.tables.sheet import Row, Sheet, blaming
+from tcbba_env.scenario.readers.tables.sheet import Row, Sheet, errors_at
 from tcbba_env.support.errors import InputError, brief
 from tcbba_env.support.spreadsheet import from_text
 
@@ -47,7 +47,7 @@ class Table:
         found = [(row, *pair) for row in self._sheet.preamble if (pair := self._setting(row))]
         for row, meaning, text in sorted(found, key=lambda item: item[1].field != "decimal"):
             key = meaning.field
-            with blaming(f"{self._sheet.place(row)}, {key}"):
+            with errors_at(f"{self._sheet.place(row)}, {key}"):
                 if key == "decimal":
                     self._numerals.declare(text)
                 elif key == "name":
@@ -87,7 +87,7 @@ class Table:
                     name: "" if _DEPOT.fullmatch(cell) else cell for name, cell in cells.items()
                 }
             for name in sorted(cells, key=lambda name: name != "kind"):
-                with blaming(f"{self._sheet.place(row)}, column {brief(self._headings[name])}"):
+                with errors_at(f"{self._sheet.place(row)}, column {brief(self._headings[name])}"):
                     if name == "kind":
                         kind = kind_of(cells[name])
                     elif (value := self._value(kind, name, cells[name])) is not None:

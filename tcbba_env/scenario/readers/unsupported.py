@@ -46,21 +46,21 @@ _KEYS = {
 }
 
 
-def refuse_foreign_bytes(content: bytes, source: str) -> None:
+def refuse_unsupported_bytes(content: bytes, source: str) -> None:
     for signatures, what in _SIGNATURES.items():
         if content.startswith(signatures):
             raise InputError(f"{source}: not a text file: it is {what}")
 
 
-def refuse_foreign_text(text: str, source: str) -> None:
+def refuse_unsupported_text(text: str, source: str) -> None:
     opening = text[:2000].lstrip()
     for pattern, what in _OPENINGS.items():
         if re.match(pattern, opening, re.I):
             raise InputError(f"{source}: this is {what}")
 
 
-def refuse_foreign_json(data: Any, source: str) -> None:
-    """Lets pass whatever seems meant as a scenario, so that its own slips get named."""
+def refuse_unsupported_json(data: Any, source: str) -> None:
+    """Lets pass whatever seems meant as a scenario, so that its own mistakes get named."""
     match data:
         case {"agents": [{"x": _, "y": _}, *_]} | {"format": int() | float(), "agents": _}:
             return

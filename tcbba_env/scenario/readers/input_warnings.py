@@ -8,11 +8,11 @@ from tcbba_env.scenario.model import Scenario
 from tcbba_env.support.errors import InputWarning
 
 
-def warn(place: str, doubt: str) -> None:
-    warnings.warn(InputWarning(f"{place}: {doubt}"), stacklevel=2)
+def warn(place: str, message: str) -> None:
+    warnings.warn(InputWarning(f"{place}: {message}"), stacklevel=2)
 
 
-def warn_of_slips(scenario: Scenario, source: str) -> None:
+def warn_of_likely_mistakes(scenario: Scenario, source: str) -> None:
     """What can go wrong in a file of any format."""
     for what, names in (
         ("teams", scenario.teams),
