@@ -33,10 +33,15 @@ class AuctionTask(TaskClass):  # type: ignore[misc]
 
     def max_steps(self, env: EnvBase) -> int:
         """For evaluation: twice what the auction itself takes, as a policy may plan for longer."""
-        worlds, steps = AuctionBatch(env.batch_size[0], **self.config), 1
+        worlds = AuctionBatch(env.batch_size[0], **self.config)
         worlds.reset(FIRST_TRAINING_SEED)
-        while not worlds.step(np.zeros(env.full_action_spec["agents", "action"].shape))[2].all():
+        zeros = np.zeros(env.full_action_spec["agents", "action"].shape)
+        ended = np.zeros(worlds.num_envs, bool)
+        steps = 0
+        while not ended.all():
+            _, _, ended, _ = worlds.step(zeros)
             steps += 1
+        worlds.close()
         return 2 * steps
 
     def supports_continuous_actions(self) -> bool:

@@ -12,8 +12,8 @@ from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvS
 
 from tcbba_env.envs.auction.batch import AuctionBatch, Observations
 from tcbba_env.envs.dispatch.vector import Infos, VectorOperatorEnvV1
+from tcbba_env.envs.episodes import training_seeds
 from tcbba_env.jit import Array
-from tcbba_env.scenario.seeds import FIRST_TRAINING_SEED
 
 __all__ = ["AuctionVecEnv", "DispatchVecEnv"]
 
@@ -28,12 +28,15 @@ class DispatchVecEnv(VecEnv):
         self._worlds = worlds = VectorOperatorEnvV1(
             num_envs, scenario, autoreset_mode=AutoresetMode.SAME_STEP, **options
         )
+        self._walks = options.get("worlds") is not None
         features = worlds.single_observation_space["observation"]  # type: ignore[index]
         super().__init__(num_envs, features, worlds.single_action_space)
         self.metadata["render_fps"] = worlds.metadata["render_fps"]
 
     def reset(self) -> Array:
-        observations, infos = self._worlds.reset(seed=_for_training(self._seeds))
+        observations, infos = self._worlds.reset(
+            seed=_first_seeds(self._seeds[0], self.num_envs, self._walks)
+        )
         self._reset_seeds()
         self.reset_infos = self._by_world(infos)
         return np.asarray(observations["observation"])
@@ -43,7 +46,8 @@ class DispatchVecEnv(VecEnv):
 
     def step_wait(self) -> VecEnvStepReturn:
         observations, rewards, terminated, truncated, columns = self._worlds.step(self._actions)
-        ended, infos = terminated | truncated, self._by_world(columns)
+        ended = terminated | truncated
+        infos = self._by_world(columns)
         finals = self._by_world(columns["final_info"]) if ended.any() else []
         for row in ended.nonzero()[0]:
             self.reset_infos[row] = infos[row]
@@ -90,18 +94,33 @@ class AuctionVecEnv(VecEnv):
     """`auction_v0.batched_env`, with its arguments. Each agent of each world is a row.
 
     So one model drives all agents. The rows of a world are adjacent, and end together.
+
+    Args:
+        evaluation: For `evaluate_policy` and `EvalCallback`. Rewards, endings and infos have a row
+            for each world, so an episode is a mission, and its return is the score.
     """
 
-    render_mode = None
-
-    def __init__(self, num_worlds: int, scenario: Any = "narrowband", **options: Any) -> None:
+    def __init__(
+        self,
+        num_worlds: int,
+        scenario: Any = "narrowband",
+        *,
+        evaluation: bool = False,
+        **options: Any,
+    ) -> None:
         self._worlds = worlds = AuctionBatch(num_worlds, scenario, **options)
-        rows = num_worlds * worlds.num_agents
+        self._walks = options.get("worlds") is not None
+        self._evaluation = evaluation
+        self._scores = np.zeros(num_worlds)
+        self.render_mode = worlds.render_mode
+        rows = num_worlds if evaluation else num_worlds * worlds.num_agents
         super().__init__(rows, worlds.observation_space, worlds.action_space)
 
     def reset(self) -> Any:
-        observations, _ = self._worlds.reset(_for_training(self._seeds[: self._worlds.num_envs]))
+        seeds = _first_seeds(self._seeds[0], self._worlds.num_envs, self._walks)
+        observations, _ = self._worlds.reset(seeds)
         self._reset_seeds()
+        self._scores[:] = 0
         return _rows(observations)
 
     def step_async(self, actions: Array) -> None:
@@ -109,15 +128,24 @@ class AuctionVecEnv(VecEnv):
 
     def step_wait(self) -> VecEnvStepReturn:
         observations, rewards, ended, counts = self._worlds.step(self._actions)
-        last, fleet = _rows(observations), self._worlds.num_agents
-        dones = ended.repeat(fleet)
+        rows_of_world = self.num_envs // len(ended)
+        dones = ended.repeat(rows_of_world)
+        last = observations if self._evaluation else _rows(observations)
         infos: list[dict[str, Any]] = [{} for _ in dones]
         for row in dones.nonzero()[0]:
-            infos[row] = {name: column[row // fleet].item() for name, column in counts.items()}
-            infos[row]["terminal_observation"] = _each(last, itemgetter(row))
+            info = {name: column[row // rows_of_world].item() for name, column in counts.items()}
+            info["TimeLimit.truncated"] = info.pop("truncated", False)
+            info["terminal_observation"] = _each(last, itemgetter(row))
+            infos[row] = info
+        if self._evaluation:
+            rewards = counts["score"] - self._scores
+            self._scores = np.where(ended, 0, counts["score"])
         if ended.any():
             observations, _ = self._worlds.reset(mask=ended)
         return _rows(observations), rewards.ravel(), dones, infos
+
+    def get_images(self) -> Sequence[Array | None]:
+        return self._worlds.render()
 
     def get_attr(self, attr_name: str, indices: VecEnvIndices = None) -> list[Any]:
         return [getattr(self, attr_name) for _ in self._get_indices(indices)]
@@ -135,12 +163,9 @@ class AuctionVecEnv(VecEnv):
         self._worlds.close()
 
 
-def _for_training(seeds: Sequence[int | None]) -> list[int | None]:
-    """A model hands on its own small seed, which must not pick the evaluation's worlds."""
-    return [
-        seed if seed is None or seed >= FIRST_TRAINING_SEED else seed + FIRST_TRAINING_SEED
-        for seed in seeds
-    ]
+def _first_seeds(seed: int | None, count: int, walks: bool) -> list[int | None]:
+    """A model's own seed picks training worlds. Given worlds begin with the first at each reset."""
+    return training_seeds(0 if walks and seed is None else seed, count)
 
 
 def _rows(observations: Observations) -> Any:

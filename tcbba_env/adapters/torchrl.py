@@ -10,8 +10,8 @@ from torchrl.data import Bounded, Categorical, Composite, Unbounded
 from torchrl.envs import EnvBase
 
 from tcbba_env.envs.auction.batch import AuctionBatch, Infos, Observations
+from tcbba_env.envs.episodes import training_seeds
 from tcbba_env.jit import Array
-from tcbba_env.scenario.seeds import checked_seed, training_seed
 from tcbba_env.simulator.state import Tally
 from tcbba_env.support.errors import InputError
 
@@ -22,7 +22,8 @@ class AuctionEnv(EnvBase):  # type: ignore[misc]
     """`num_envs` worlds, with the arguments of `auction_v0.batched_env`.
 
     The one group, `agents`, has `observation`, `action` and `reward`. Each world has `state`,
-    `info`, `done` and `terminated`. Every world is a training world, whatever the seed.
+    `info`, `done`, `terminated`, and with `max_cycles` also `truncated`. Without `worlds`, every
+    world is a training world, whatever the seed.
     """
 
     def __init__(
@@ -36,7 +37,8 @@ class AuctionEnv(EnvBase):  # type: ignore[misc]
     ) -> None:
         worlds = AuctionBatch(num_envs, scenario, **options)
         super().__init__(device=device, batch_size=[num_envs])
-        self._worlds, self.n_agents = worlds, worlds.num_agents
+        self._worlds = worlds
+        self.n_agents = worlds.num_agents
         self.group_map = {"agents": [f"agent_{index}" for index in range(self.n_agents)]}
         self._ended = np.zeros(num_envs, bool)
         self._set_seed(seed)
@@ -52,17 +54,25 @@ class AuctionEnv(EnvBase):  # type: ignore[misc]
         self.observation_spec["state"] = _spec(worlds.state_space, each_world)
         self.action_spec = grouped(action=_spec(worlds.action_space, each_agent))
         self.reward_spec = grouped(reward=Unbounded((*each_agent, 1)))
-        self.done_spec = Categorical(2, (num_envs, 1), dtype=torch.bool)
+        endings = ["done", "terminated"]
+        if options.get("max_cycles") is not None:
+            endings.append("truncated")
+        flag = Categorical(2, (num_envs, 1), dtype=torch.bool)
+        self.done_spec = Composite({name: flag.clone() for name in endings}, shape=each_world)
 
     def _set_seed(self, seed: int | None) -> None:
         """Each row's next world gets a seed, from which the batch draws all later ones."""
-        random = None if seed is None else np.random.default_rng(checked_seed(seed))
-        self._seeds = [training_seed(random) if random else None for _ in self._ended]
+        self._seeds = training_seeds(seed, len(self._ended))
 
-    def _reset(self, tensordict: TensorDictBase | None, **_: Any) -> TensorDictBase:
+    def _reset(
+        self, tensordict: TensorDictBase | None, seed: int | None = None, **_: Any
+    ) -> TensorDictBase:
+        if seed is not None:
+            self._set_seed(seed)
         chosen = _mask(tensordict, "_reset", len(self._ended))
         observations, infos = self._worlds.reset(self._seeds, chosen)
-        self._seeds = [None if it else seed for seed, it in zip(self._seeds, chosen, strict=True)]
+        for row in chosen.nonzero()[0]:
+            self._seeds[row] = None
         self._ended = self._ended & ~chosen
         return self._packed(observations, infos)
 
@@ -73,19 +83,26 @@ class AuctionEnv(EnvBase):  # type: ignore[misc]
         observations, rewards, self._ended, infos = self._worlds.step(actions)
         return self._packed(observations, infos, reward=rewards[..., None])
 
+    def render(self) -> tuple[Array | None, ...]:
+        return self._worlds.render()
+
     def close(self, *, raise_if_closed: bool = True) -> None:
         self._worlds.close()
         super().close(raise_if_closed=raise_if_closed)
 
     def _packed(self, observations: Observations, infos: Infos, **more: Array) -> TensorDict:
-        each_agent, ended = (*self.batch_size, self.n_agents), self._ended[:, None]
+        each_agent = (*self.batch_size, self.n_agents)
+        ended = self._ended[:, None]
         fields = {
             "agents": TensorDict({"observation": observations, **more}, each_agent),
-            "info": {name: column[:, None].astype(np.float32) for name, column in infos.items()},
+            "info": {name: infos[name][:, None].astype(np.float32) for name in Tally.columns},
             "state": self._worlds.state(),
             "done": ended.copy(),
             "terminated": ended.copy(),
         }
+        if "truncated" in infos:
+            fields["truncated"] = infos["truncated"][:, None]
+            fields["terminated"] = ended & ~infos["truncated"][:, None]
         return TensorDict(fields, self.batch_size, device=self.device)
 
 

@@ -16,6 +16,7 @@ Observation: TypeAlias = dict[str, Any]
 MissionPolicy: TypeAlias = Callable[[Observation], Mapping[str, Any]]
 DispatchPolicy: TypeAlias = Callable[[Observation], int]
 
+PER_POINT = 1_000_000  # A bid is a whole number of millionths of a point.
 DEFAULT_CHOICES = 16
 DEFAULT_CLAIMS = 8
 

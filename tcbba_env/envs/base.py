@@ -1,8 +1,9 @@
 """What the environments share: agents, endings, infos, the state and rendering."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from numbers import Integral
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 import gymnasium
 import numpy as np
@@ -12,18 +13,13 @@ from pettingzoo.utils import OrderEnforcingWrapper
 from pettingzoo.utils.conversions import parallel_to_aec_wrapper
 
 from tcbba_env.allocators.kinds import Observation
-from tcbba_env.envs.episodes import Episodes, Mixture
+from tcbba_env.envs.display import RENDER_FPS, RENDER_MODES, Display, checked_render_mode
+from tcbba_env.envs.lanes import Lane, Slot
 from tcbba_env.jit import Array
-from tcbba_env.scenario.loading import ScenarioLike
 from tcbba_env.scenario.model import Scenario
-from tcbba_env.simulator.briefing import Briefing, brief_agents
-from tcbba_env.simulator.snapshot import take_snapshot
+from tcbba_env.simulator.briefing import Briefing
 from tcbba_env.simulator.state import Simulation, Tally
-from tcbba_env.simulator.wiring import Hears
 from tcbba_env.support.errors import AllocatorError, InputError, brief, suggestion
-
-if TYPE_CHECKING:
-    from tcbba_env.rendering.screen import Screen
 
 Info: TypeAlias = dict[str, float]
 Reset: TypeAlias = tuple[dict[str, Observation], dict[str, Info]]
@@ -31,8 +27,6 @@ Step: TypeAlias = tuple[
     dict[str, Observation], dict[str, float], dict[str, bool], dict[str, bool], dict[str, Info]
 ]
 
-RENDER_MODES = ["human", "rgb_array"]
-RENDER_FPS = 30
 METADATA = {"render_modes": RENDER_MODES, "render_fps": RENDER_FPS, "is_parallelizable": True}
 
 
@@ -41,51 +35,53 @@ def numbers(*shape: int) -> Box:
     return Box(-1e12, 1e12, shape, np.float64)
 
 
+def checked_max_cycles(max_cycles: int | None) -> int | None:
+    if max_cycles is not None and not (isinstance(max_cycles, Integral) and max_cycles > 0):
+        raise InputError(f"max_cycles: must be at least 1, or None, got {brief(max_cycles)}")
+    return max_cycles
+
+
+def copied(observation: Any) -> Any:
+    """An array, or a dict of arrays, that the caller may change."""
+    if isinstance(observation, dict):
+        return {key: values.copy() for key, values in observation.items()}
+    return observation.copy()
+
+
 class SimulatedEnv(ParallelEnv):  # type: ignore[misc]
     """All agents stay until the end, failed ones too, as RL libraries expect."""
 
     observation_spaces: dict[str, Space[Any]]
     action_spaces: dict[str, Space[Any]]
 
-    def __init__(
-        self,
-        scenario: ScenarioLike | Episodes | Mixture,
-        hears: Hears,
-        max_cycles: int | None,
-        render_mode: str | None,
-    ) -> None:
-        if render_mode is not None and render_mode not in RENDER_MODES:
-            hint = suggestion(str(render_mode), RENDER_MODES)
-            raise InputError(f"render_mode: unknown {brief(render_mode)}; {hint}")
-        if max_cycles is not None and not (isinstance(max_cycles, Integral) and max_cycles > 0):
-            raise InputError(f"max_cycles: must be at least 1, or None, got {brief(max_cycles)}")
-        self.hears = hears
-        self.max_cycles = max_cycles
-        self.render_mode = render_mode
-        self._episodes = (
-            scenario if isinstance(scenario, Episodes | Mixture) else Episodes(scenario, hears)
-        )
-        world = self._episodes.latest.world
-        self.possible_agents = [f"agent_{index}" for index in range(self._episodes.most_agents)]
+    def __init__(self, lane: Lane[Slot], max_cycles: int | None, render_mode: str | None) -> None:
+        self.render_mode = checked_render_mode(render_mode)
+        self.max_cycles = checked_max_cycles(max_cycles)
+        self.hears = lane.episodes.hears
+        self.possible_agents = [f"agent_{index}" for index in range(lane.episodes.most_agents)]
         self.agents: list[str] = []
+        world = lane.episodes.first_draws[0].world
         self.state_space = numbers(
             2 + world.agents.view(float).size + world.tasks.view(float).size + 2 * len(world.tasks)
         )
-        self._running: Simulation | None = None
-        self._briefings: list[Briefing] | None = None
-        self._screen: Screen | None = None
+        self._lane = lane
+        self._display = Display(lane)
+        self._seed: int | None = None
         self._cycles = 0
 
     @property
     def scenario(self) -> Scenario:
         """The scenario of the present episode. `agent_i` is `scenario.fleet[i]`."""
-        return self._episodes.scenario
+        return self._lane.scenario
+
+    @cached_property
+    def np_random(self) -> np.random.Generator:
+        """For wrappers, as in Gymnasium: a reset's seed seeds it. No world is drawn from it."""
+        return np.random.default_rng(self._seed)
 
     @property
     def _simulation(self) -> Simulation:
-        if self._running is None:
-            raise gymnasium.error.ResetNeeded("call reset() first")
-        return self._running
+        return self._lane.present.simulation
 
     def observation_space(self, agent: str) -> Space[Any]:
         return self.observation_spaces[agent]
@@ -98,18 +94,17 @@ class SimulatedEnv(ParallelEnv):  # type: ignore[misc]
         if agent not in self.possible_agents:
             hint = suggestion(str(agent), self.possible_agents)
             raise InputError(f"unknown agent {brief(agent)}; {hint}")
-        self._briefings = self._briefings or brief_agents(
-            self._simulation, self._episodes.latest.wiring
-        )
+        briefings = self._lane.briefings
         index = self.possible_agents.index(agent)
-        if index >= len(self._briefings):
-            raise InputError(f"{agent} is absent: this world has {len(self._briefings)} agents")
-        return self._briefings[index]
+        if index >= len(briefings):
+            raise InputError(f"{agent} is absent: this world has {len(briefings)} agents")
+        return briefings[index]
 
     def state(self) -> Array:
         """The whole truth: time, phase, agents, released tasks, and who served each when."""
         simulation = self._simulation
-        services, tasks = simulation.fleet.services, simulation.known.tasks[0]
+        services = simulation.fleet.services
+        tasks = simulation.known.tasks[0]
         if simulation.radio["news"]:  # Also the tasks that nobody knows.
             tasks = simulation.world.tasks.copy()
             tasks[tasks["release"] > simulation.clock["now"]] = 0
@@ -124,26 +119,18 @@ class SimulatedEnv(ParallelEnv):  # type: ignore[misc]
         )
 
     def render(self) -> Array | None:
-        if self.render_mode is None:
-            gymnasium.logger.warn("render() does nothing without a render_mode")
-            return None
-        if self._screen is None:
-            from tcbba_env.rendering.screen import Screen  # pygame loads only to draw.
-
-            self._screen = Screen(self.render_mode, self.metadata["render_fps"])
-        return self._screen.show(self.scenario, take_snapshot(self._simulation))
+        return self._display.render(self.render_mode, self.metadata["render_fps"])
 
     def close(self) -> None:
-        if self._screen is not None:
-            self._screen.close()
-            self._screen = None
+        self._display.close()
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "_screen": None}
-
-    def _begin(self, simulation: Simulation) -> None:
-        self._running, self._briefings, self._cycles = simulation, None, 0
+    def _begin(self, seed: int | None) -> None:
+        """Call it once the lane has begun an episode with this seed."""
         self.agents = list(self.possible_agents)
+        self._cycles = 0
+        if seed is not None:
+            self._seed = seed
+            vars(self).pop("np_random", None)
 
     def _check_running(self) -> None:
         if not self.agents:
@@ -156,36 +143,32 @@ class SimulatedEnv(ParallelEnv):  # type: ignore[misc]
             raise AllocatorError(f"there is an action for {brief(agent)}, which is no agent")
 
     def _infos(self) -> dict[str, Info]:
-        return self._tallies()
-
-    def _tallies(self, **more: float) -> dict[str, Info]:
-        if self.render_mode == "human":
-            self.render()
-        info = dict(zip(Tally.columns, map(float, self._simulation.tally.item()), strict=True))
-        info.update(more)
+        counts = map(float, self._simulation.tally.item())
+        info = dict(zip(Tally.columns, counts, strict=True))
         return {agent: info.copy() for agent in self.possible_agents}
 
-    def _finish_step(self, observations: dict[str, Observation], shared: bool = False) -> Step:
-        earned = self._simulation.fleet.legs["earned"]
-        rewards = [float(earned.mean())] * len(earned) if shared else earned.tolist()
-        earned[:] = 0
-        return self._end_step(observations, rewards)
+    def _shown(self, observations: dict[str, Observation]) -> Reset:
+        """What a reset returns, and what every step shows."""
+        if self.render_mode == "human":
+            self.render()
+        return observations, self._infos()
 
-    def _end_step(self, observations: dict[str, Observation], rewards: list[float]) -> Step:
-        simulation, names = self._simulation, self.possible_agents
+    def _end_step(self, observations: dict[str, Observation], rewards: Array) -> Step:
+        names = self.possible_agents
         self._cycles += 1
-        terminated = bool(simulation.clock["over"])
+        terminated = bool(self._simulation.clock["over"])
         truncated = (
             not terminated and self.max_cycles is not None and self._cycles >= self.max_cycles
         )
         if terminated or truncated:
             self.agents = []
+        observations, infos = self._shown(observations)
         return (
             observations,
-            dict(zip(names, rewards, strict=True)),
+            dict(zip(names, rewards.tolist(), strict=True)),
             dict.fromkeys(names, terminated),
             dict.fromkeys(names, truncated),
-            self._infos(),
+            infos,
         )
 
 
@@ -200,6 +183,9 @@ class _TurnBasedEnv(parallel_to_aec_wrapper):  # type: ignore[misc]
 
     def briefing(self, agent: str) -> Briefing:
         return self.env.briefing(agent)
+
+    def observe(self, agent: str) -> Any:
+        return copied(super().observe(agent))
 
 
 def taking_turns(environment: SimulatedEnv) -> AECEnv:

@@ -1,20 +1,17 @@
-"""Which world each episode gets."""
+"""Which seed and which scenario each episode gets."""
 
 from collections.abc import Sequence
 from contextlib import suppress
-from copy import copy
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 
+from tcbba_env.envs.draws import Draw
 from tcbba_env.scenario import limits
-from tcbba_env.scenario.conversion import to_world
-from tcbba_env.scenario.families import Family
-from tcbba_env.scenario.loading import ScenarioLike, load_scenario, resolve
-from tcbba_env.scenario.model import Scenario
+from tcbba_env.scenario.loading import ScenarioLike, resolve
 from tcbba_env.scenario.seeds import checked_seed, training_seed
 from tcbba_env.scenario.world import World
-from tcbba_env.simulator.wiring import Hears, Wiring, wire
+from tcbba_env.simulator.wiring import Hears, Wiring, checked_hears
 from tcbba_env.support.errors import InputError, brief, check_count
 
 
@@ -33,7 +30,8 @@ class Seeds:
 
     def next(self, seed: int | None) -> int:
         if seed is not None:
-            self._given, self._random = checked_seed(seed), None
+            self._given = checked_seed(seed)
+            self._random = None
             return self._given
         self._random = self._random or np.random.default_rng(self._given)
         return training_seed(self._random)
@@ -43,66 +41,16 @@ class Walk:
     """In the place of `Seeds`: given worlds, round and round. Any seed goes back to the first."""
 
     def __init__(self, worlds: Sequence[int]) -> None:
-        self._worlds, self._walked = checked_worlds(worlds), 0
+        self._worlds = _checked_worlds(worlds)
+        self._walked = 0
 
     def next(self, seed: int | None) -> int:
-        place = self._walked if seed is None else 0
-        self._walked = place + 1
-        return self._worlds[place % len(self._worlds)]
-
-
-def checked_worlds(worlds: Sequence[int]) -> Sequence[int]:
-    if isinstance(worlds, range) and worlds and 0 <= worlds.start < worlds.stop < 2**63:
-        return worlds
-    if isinstance(worlds, Sequence | np.ndarray) and np.ndim(worlds[:1]) == 1 and len(worlds):
-        with suppress(InputError):
-            return [checked_seed(seed) for seed in worlds]
-    raise InputError(f"worlds: must be a list of seeds, such as range(200), got {brief(worlds)}")
-
-
-class Episodes:
-    """The worlds of one scenario."""
-
-    def __init__(self, scenario: ScenarioLike, hears: Hears, fixed: bool = True) -> None:
-        self._fixed = fixed  # All worlds must have the same shape.
-        self._source = resolve(scenario)
-        self._hears = hears
-        self._scenario: Scenario | None = load_scenario(self._source)
-        self.latest = Episode(to_world(self._scenario), wire(self._scenario, hears), 0)
-        self.most_agents = len(self.latest.world.agents)
-        self._seeds = Seeds()
-
-    def fork(self) -> Self:
-        """One that draws by itself, without loading the scenario again."""
-        forked = copy(self)
-        forked._seeds = Seeds()
-        return forked
-
-    @property
-    def samples(self) -> list[Episode]:
-        """An episode of each scenario."""
-        return [self.latest]
-
-    @property
-    def scenario(self) -> Scenario:
-        """The latest episode's scenario."""
-        if self._scenario is None:
-            self._scenario = load_scenario(self._source, self.latest.seed)
-        return self._scenario
-
-    def draw(self, seed: int | None) -> Episode:
-        seed = self._seeds.next(seed)
-        world, wiring, _ = self.latest
-        scenario = self._scenario
-        if isinstance(self._source, Family):
-            world, scenario = self._source.world(seed), None
-            _check_fit(seed, (np.count_nonzero(world.known_to) > 0) == wiring.radio["news"])
-        elif not isinstance(self._source, Scenario):
-            scenario = load_scenario(self._source, seed)
-            world, wiring = to_world(scenario), wire(scenario, self._hears)
-            _check_fit(seed, not self._fixed or _shape(world, wiring) == _shape(*self.latest[:2]))
-        self.latest, self._scenario = Episode(world, wiring, seed), scenario
-        return self.latest
+        if seed is not None:
+            checked_seed(seed)
+            self._walked = 0
+        world = self._worlds[self._walked % len(self._worlds)]
+        self._walked += 1
+        return world
 
 
 class Mixture:
@@ -114,57 +62,98 @@ class Mixture:
         hears: Hears,
         max_agents: int | None = None,
     ) -> None:
-        is_several = isinstance(scenarios, Sequence) and not isinstance(scenarios, str)
-        several = scenarios if is_several else [scenarios]
-        self._parts = [Episodes(each, hears, fixed=False) for each in several]  # type: ignore[union-attr, arg-type]
-        if not self._parts:
-            raise InputError("scenario: the list is empty")
-        self._part, self._seeds = self._parts[0], Seeds()
-        self.most_agents = max(part.most_agents for part in self._parts)
+        self.hears = checked_hears(hears)
+        self._sources = [resolve(scenario) for scenario in _listed(scenarios)]
+        self.first_draws = [Draw(source, 0) for source in self._sources]
+        self.most_agents = max(len(draw.world.agents) for draw in self.first_draws)
         if max_agents is not None:
             self.most_agents = check_count(
                 "max_agents", max_agents, self.most_agents, limits.AGENTS
             )
-
-    def fork(self) -> Self:
-        forked = copy(self)
-        forked._parts = [part.fork() for part in self._parts]
-        forked._part, forked._seeds = forked._parts[0], Seeds()
-        return forked
+        self._seeds = Seeds()
 
     @property
     def samples(self) -> list[Episode]:
-        return [part.latest for part in self._parts]
-
-    @property
-    def latest(self) -> Episode:
-        return self._part.latest
-
-    @property
-    def scenario(self) -> Scenario:
-        return self._part.scenario
+        """An episode of each scenario."""
+        return [self.episode_of(draw) for draw in self.first_draws]
 
     def draw(self, seed: int | None) -> Episode:
-        seed = self._seeds.next(seed)
-        self._part = self._parts[seed % len(self._parts)]
-        agents = len(self._part.draw(seed).world.agents)
+        """That seed's episode, or without one a training episode."""
+        return self.episode_of(self.draw_world(self._seeds.next(seed)))
+
+    def draw_world(self, seed: int) -> Draw:
+        """It changes nothing here, so all worlds of a batch can share one mixture."""
+        number = seed % len(self._sources)
+        first = self.first_draws[number]
+        draw = Draw(self._sources[number], seed, first.stage)
+        if draw.stage is not first.stage:
+            self._check_fit(draw)
+        return draw
+
+    def episode_of(self, draw: Draw) -> Episode:
+        return Episode(draw.world, draw.stage.wiring(self.hears), draw.seed)
+
+    def _check_fit(self, draw: Draw) -> None:
+        agents = len(draw.world.agents)
         if agents > self.most_agents:
             raise InputError(
-                f"seed {seed}: the world has {agents} agents, and the environment has room for "
-                f"{self.most_agents}; raise max_agents"
+                f"seed {draw.seed}: the world has {agents} agents, and the environment has room "
+                f"for {self.most_agents}; raise max_agents"
             )
-        return self.latest
 
 
-def _shape(world: World, wiring: Wiring) -> tuple[int, ...]:
-    radio, sizes = wiring.radio, (len(world.agents), len(world.tasks), len(wiring.teams))
+class Episodes(Mixture):
+    """The worlds of one scenario, which must all have the same shape."""
+
+    def __init__(self, scenario: ScenarioLike, hears: Hears) -> None:
+        super().__init__([scenario], hears)
+
+    def _check_fit(self, draw: Draw) -> None:
+        if _shape(self.episode_of(draw)) != _shape(self.samples[0]):
+            raise InputError(
+                f"seed {draw.seed}: a generator must keep its numbers of agents, teams and tasks, "
+                "its delay and jitter, and whether it has channels, a bit rate and tasks that are "
+                "news, because an environment's spaces are fixed"
+            )
+
+
+def training_seeds(seed: int | None, count: int) -> list[int | None]:
+    """A first world for each of a batch, from a library's seed. No two seeds share any."""
+    if seed is None:
+        return [None] * count
+    random = np.random.default_rng(checked_seed(seed))
+    return [training_seed(random) for _ in range(count)]
+
+
+def dealt(worlds: Sequence[int] | None, count: int) -> list[Sequence[int] | None]:
+    """The `worlds` of each of a batch. Of n, number i walks through `worlds[i::n]`."""
+    if worlds is None:
+        return [None] * count
+    worlds = _checked_worlds(worlds)
+    if len(worlds) < count:
+        raise InputError(f"worlds: {len(worlds):,} are too few for {count:,} environments")
+    return [worlds[row::count] for row in range(count)]
+
+
+def _checked_worlds(worlds: Sequence[int]) -> Sequence[int]:
+    if isinstance(worlds, range) and worlds and 0 <= worlds.start < worlds.stop < 2**63:
+        return worlds
+    if isinstance(worlds, Sequence | np.ndarray) and np.ndim(worlds[:1]) == 1 and len(worlds):
+        with suppress(InputError):
+            return [checked_seed(seed) for seed in worlds]
+    raise InputError(f"worlds: must be a list of seeds, such as range(200), got {brief(worlds)}")
+
+
+def _listed(scenarios: ScenarioLike | Sequence[ScenarioLike]) -> Sequence[ScenarioLike]:
+    if isinstance(scenarios, str) or not isinstance(scenarios, Sequence):
+        return [scenarios]
+    if not scenarios:
+        raise InputError("scenario: the list is empty")
+    return scenarios
+
+
+def _shape(episode: Episode) -> tuple[int, ...]:
+    world, wiring, _ = episode
+    radio = wiring.radio
+    sizes = len(world.agents), len(world.tasks), len(wiring.teams)
     return *sizes, radio.delay, radio.jitter, radio.physical, wiring.is_metered, radio.news
-
-
-def _check_fit(seed: int, fits: bool) -> None:
-    if not fits:
-        raise InputError(
-            f"seed {seed}: a generator must keep its numbers of agents, teams and tasks, its delay "
-            "and jitter, and whether it has channels, a bit rate and tasks that are news, "
-            "because an environment's spaces are fixed"
-        )

@@ -3,7 +3,7 @@
 `docs/reference/kit.md` explains each name. Trainers also have `tcbba_env.kit.training`.
 """
 
-from tcbba_env.allocators.kinds import DispatchPolicy
+from tcbba_env.allocators.kinds import PER_POINT, DispatchPolicy
 from tcbba_env.board.enclosing import enclose, enclosure_in, room_to_enclose
 from tcbba_env.board.listening import listen
 from tcbba_env.board.numbers import (
@@ -61,7 +61,7 @@ from tcbba_env.jit import (
     uniform,
     view_as,
 )
-from tcbba_env.kit.bids import NO_BID, PER_POINT, beats, price, to_bid
+from tcbba_env.kit.bids import NO_BID, beats, price, to_bid
 from tcbba_env.kit.consensus import LEAVE, RESET, UPDATE, Beliefs, decide, forget, merge
 from tcbba_env.kit.fused import CompiledAgents, CompiledAllocator
 from tcbba_env.kit.insertion import best_insertion, bound_gains

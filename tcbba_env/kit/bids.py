@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from tcbba_env.allocators.kinds import PER_POINT
 from tcbba_env.jit import inline
 from tcbba_env.scenario.limits import MAGNITUDE
 
-PER_POINT = 1_000_000
 NO_BID = 0
 
 

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tcbba_env.allocators.kinds import Allocator
+from tcbba_env.allocators.kinds import PER_POINT, Allocator
 from tcbba_env.envs.auction.entities import SHAPES
-from tcbba_env.envs.auction.game import Terms
-from tcbba_env.envs.auction.pilots import Pilot, new_pilots, routines, steerable
+from tcbba_env.envs.auction.game import Options
+from tcbba_env.envs.auction.steering import Routines, Steering, new_steering, routines, steerable
 from tcbba_env.jit import (
     Array,
     Record,
@@ -21,7 +21,6 @@ from tcbba_env.jit import (
     kernel,
     member,
 )
-from tcbba_env.kit.bids import PER_POINT
 from tcbba_env.kit.fused import CompiledAgents, CompiledAllocator
 from tcbba_env.simulator.briefing import Briefing
 from tcbba_env.simulator.snapshot import Insight
@@ -53,38 +52,42 @@ class Steered(CompiledAllocator):
     ) -> None:
         if not callable(policy):
             raise InputError(f"policy: must be a function of an observation, got {brief(policy)}")
-        self._decide, self._terms = policy, Terms(hold=hold, entities=entities)
+        self._decide = policy
+        self._options = Options(hold=hold, entities=entities)
         self._weights = None if weights is None else np.array(weights, np.float32).ravel()
         self._auction = steerable(auction)
         self.hears = self._auction.hears
 
     def agents(self, briefings: Sequence[Briefing]) -> CompiledAgents:
-        inner, count = self._auction.steered(briefings), len(briefings)
+        inner = self._auction.steered(briefings)
+        count = len(briefings)
         weights = np.empty(0, np.float32) if self._weights is None else self._weights
         state = _Agent(
-            _Caller.stack(count, row=np.arange(count), hold=self._terms.hold),
-            new_pilots(briefings, inner.state, self._terms.entities),
+            _Caller.stack(count, row=np.arange(count), hold=self._options.hold),
+            new_steering(briefings, inner.state, self._options.entities),
             np.tile(weights, (count, 1)),
         )
-        explain, connect = partial(_explain, inner.explain), partial(self._connect, inner.connect)
-        return CompiledAgents(_actor(*routines(inner)), state, explain, connect)
+        explain = partial(_explain, inner.explain)
+        connect = partial(self._connect, inner.connect)
+        return CompiledAgents(_actor(routines(inner)), state, explain, connect)
 
     def _connect(self, connect_auction: Callable[[Any], object], stack: "_Agent") -> object:
-        pilots, callers = stack.pilot, np.asarray(stack.caller)
+        steering = stack.steering
+        callers = np.asarray(stack.caller)
 
         def decide(row: int, _: int) -> None:
-            seen: Any = pilots.observation[row].copy()
-            if self._terms.entities:
-                tables = member(pilots.entities, row)
+            seen: Any = steering.observation[row].copy()
+            if self._options.entities:
+                tables = member(steering.entities, row)
                 seen = {"observation": seen} | {key: getattr(tables, key).copy() for key in SHAPES}
-            pilots.action[row] = _checked(self._decide(seen), pilots.action.shape[1])
+            steering.action[row] = _checked(self._decide(seen), steering.action.shape[1])
 
         if self._weights is None:
             callers["python"] = id(decide)
         else:
-            examples = pilots.observation[0], (stack.weights[0], pilots.action[0])
+            examples = steering.observation[0], (stack.weights[0], steering.action[0])
             callers["compiled"] = address_of(self._decide, *examples)
-        return decide, connect_auction(pilots.auction)
+        return decide, connect_auction(steering.auction)
 
 
 class _Caller(Record):
@@ -97,29 +100,32 @@ class _Caller(Record):
 @by_reference
 class _Agent(NamedTuple):
     caller: _Caller
-    pilot: Pilot
+    steering: Steering
     weights: Array
 
 
 @cache
-def _actor(play: Act, observe: Act, observe_entities: Act) -> Act:
+def _actor(steered: Routines) -> Act:
+    play, observe, observe_entities = steered
+
     def act(agent: _Agent, view: View, action: Actions) -> bool:
-        caller, pilot = agent.caller, agent.pilot
+        caller = agent.caller
+        steering = agent.steering
         if view.step % caller.hold == 0:
-            observe(pilot, view, action)
-            if len(pilot.entities.tasks):
-                observe_entities(pilot, view, action)
+            observe(steering, view, action)
+            if len(steering.entities.tasks):
+                observe_entities(steering, view, action)
             if caller.python:
                 call_python(caller.python, caller.row, 0)
             else:
-                call_kernel(caller.compiled, pilot.observation, (agent.weights, pilot.action))
-        return play(pilot, view, action)
+                call_kernel(caller.compiled, steering.observation, (agent.weights, steering.action))
+        return play(steering, view, action)
 
     return kernel(named_after(act, play))
 
 
 def _explain(explain: Callable[[Any], Insight], agent: _Agent) -> Insight:
-    return explain(agent.pilot.auction)
+    return explain(agent.steering.auction)
 
 
 def _checked(answer: Any, size: int) -> Array:

@@ -13,12 +13,15 @@ from tcbba_env.allocators.kinds import (
     Planner,
 )
 from tcbba_env.allocators.registry import load_allocator
+from tcbba_env.envs.draws import Draw, Stage, settled
 from tcbba_env.envs.episodes import Episode
 from tcbba_env.jit import Array
 from tcbba_env.running import engines
 from tcbba_env.running.planners import play_planner
-from tcbba_env.running.stages import Stage, set_stage, settled
+from tcbba_env.scenario.families import Family
+from tcbba_env.scenario.latest import keeps_latest
 from tcbba_env.scenario.loading import ScenarioLike, load_scenario, resolve
+from tcbba_env.scenario.model import Scenario
 from tcbba_env.scenario.seeds import checked_seed
 from tcbba_env.scenario.world import NONE
 from tcbba_env.simulator.setup import DEFAULT_MAX_ROUNDS
@@ -74,16 +77,22 @@ def run(
     if engine is not None and engine not in get_args(Engine):
         hint = suggestion(str(engine), get_args(Engine))
         raise InputError(f"engine: unknown {brief(engine)}; {hint}")
-    source, seed = settled(resolve(scenario), seed), checked_seed(seed)
-    (stage, world), allocator = set_stage(source, seed), load_allocator(allocator)
+    source = settled(resolve(scenario), seed)
+    draw = _draw(source, checked_seed(seed))
+    allocator = load_allocator(allocator)
     if isinstance(allocator, Planner) and allocator.hears != "everything":
         raise InputError(f"{type(allocator).__name__} is a Planner, which hears everything")
-    wiring = stage.wiring(checked_hears(allocator.hears))
-    mission = engines.Mission(Episode(world, wiring, seed), max_rounds, observer)
-    _warn_of_tiny_values(world.tasks["value"], allocator)
+    wiring = draw.stage.wiring(checked_hears(allocator.hears))
+    mission = engines.Mission(Episode(draw.world, wiring, draw.seed), max_rounds, observer)
+    _warn_of_tiny_values(draw.world.tasks["value"], allocator)
     with short_of_memory(type(allocator).__name__):
         allocator.warm_up()
-        return _report(_play(allocator, mission, source, engine), mission, stage)
+        return _report(_play(allocator, mission, source, engine), mission, draw.stage)
+
+
+@keeps_latest
+def _draw(source: Scenario | Family, seed: int) -> Draw:
+    return Draw(source, seed)
 
 
 def _warn_of_tiny_values(values: Array, allocator: Allocator) -> None:

@@ -1,7 +1,9 @@
 """The compiled vector form, against Gymnasium's own vector of single environments."""
 
 import copy
+import os
 import pickle
+import threading
 
 import gymnasium
 import numpy as np
@@ -85,6 +87,22 @@ def test_threads_change_nothing_in_a_large_batch():
     for _ in range(60):
         actions = np.zeros(200, int)
         assert data_equivalence(one.step(actions), several.step(actions), exact=True)
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="This system cannot fork.")
+@pytest.mark.filterwarnings("ignore:.*fork")
+def test_a_forked_process_gets_threads_of_its_own(always_shared):
+    """Work that was handed to the parent's threads would pile up for ever."""
+    envs = gymnasium.make_vec(ID, 8, scenario=TINY, threads=2)
+    envs.reset(seed=0)
+    child = os.fork()
+    if child == 0:
+        try:
+            envs.step(np.zeros(8, int))
+            os._exit(threading.active_count())
+        finally:
+            os._exit(0)
+    assert os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]) == 2
 
 
 def test_a_generator_that_fails_ahead_of_time_says_so_at_its_reset(always_shared):

@@ -24,9 +24,9 @@ def seeds(monkeypatch):
 
     def watched(self, seed=None, mask=None):
         answer = reset(self, seed, mask)
-        for row, running in self._running.items():
+        for row, lane in enumerate(self._lanes):
             if mask is None or mask[row]:
-                begun.setdefault(row, []).append(int(running.game.simulation.radio.seed))
+                begun.setdefault(row, []).append(lane.present.draw.seed)
         return answer
 
     monkeypatch.setattr(auction_v0.batched_env, "reset", watched)
@@ -104,6 +104,17 @@ def test_torchrls_seed_decides_the_worlds(torchrl_env):
         env.set_seed(seed)
         states.append(env.reset()["state"].tolist())
     assert states[0] == states[2] and len({tuple(row) for row in states[0] + states[1]}) == 4
+    assert [env.reset(seed=seed)["state"].tolist() for seed in (0, 1, 0)] == states
+
+
+def test_torchrl_tells_truncation_from_termination(torchrl_env):
+    from torchrl.envs import check_env_specs
+
+    env = torchrl_env(2, world, max_cycles=3, seed=0, **OPTIONS)
+    steps = env.rollout(7, break_when_any_done=False)["next"]
+    assert steps["truncated"][0].ravel().tolist() == [False, False, True] * 2 + [False]
+    assert (steps["done"] == steps["truncated"]).all() and not steps["terminated"].any()
+    check_env_specs(env)
 
 
 @pytest.mark.parametrize("options", [{}, {"entities": True}])
@@ -132,14 +143,14 @@ def test_stable_baselines3_learns_from_each_agents_rewards(seeds, options):
     assert len(stored) == 3 and (weights_of(model.policy) != before).any()
 
 
-def test_stable_baselines3_is_told_how_a_mission_ended():
+def test_stable_baselines3_is_told_how_a_mission_ended(seeds):
     pytest.importorskip("stable_baselines3")
     from tcbba_env.adapters.sb3 import AuctionVecEnv
 
     env, single = AuctionVecEnv(2, world, **OPTIONS), auction_v0.parallel_env(world, **OPTIONS)
     env.seed(0)
     env.reset()
-    single.reset(seed=FIRST_TRAINING_SEED + 1)
+    single.reset(seed=seeds[1][0])
     while single.agents:
         last, *_, expected = single.step({})
         *_, dones, infos = env.step(np.zeros((env.num_envs, len(auction_v0.ACTIONS))))
@@ -147,6 +158,47 @@ def test_stable_baselines3_is_told_how_a_mission_ended():
     for info, agent in zip(infos[AGENTS:], last, strict=True):
         assert np.array_equal(info["terminal_observation"], last[agent])
         assert info["score"] == expected[agent]["score"] > 0
+
+
+def test_stable_baselines3_is_told_of_a_truncation():
+    pytest.importorskip("stable_baselines3")
+    from tcbba_env.adapters.sb3 import AuctionVecEnv
+
+    env = AuctionVecEnv(2, world, max_cycles=1, render_mode="rgb_array", **OPTIONS)
+    env.reset()
+    *_, dones, infos = env.step(np.zeros((env.num_envs, len(auction_v0.ACTIONS))))
+    assert dones.all() and all(info["TimeLimit.truncated"] for info in infos)
+    assert env.render().shape == (2 * 400, 1200, 3)
+
+
+def test_stable_baselines3s_seeds_share_no_world(seeds):
+    pytest.importorskip("stable_baselines3")
+    from tcbba_env.adapters.sb3 import AuctionVecEnv
+
+    env = AuctionVecEnv(4, "narrowband:tasks=2")
+    for seed in (0, 1, FIRST_TRAINING_SEED, FIRST_TRAINING_SEED + 1, 0):
+        env.seed(seed)
+        env.reset()
+        env.reset()
+    begun = np.array(list(seeds.values()))
+    assert len(np.unique(begun[:, :8])) == 32 and (begun[:, 8:] == begun[:, :2]).all()
+
+
+def test_stable_baselines3_evaluates_the_same_missions_each_time(tmp_path):
+    sb3 = pytest.importorskip("stable_baselines3")
+    from stable_baselines3.common.callbacks import EvalCallback
+
+    from tcbba_env.adapters.sb3 import AuctionVecEnv
+
+    steering = {"auction": "cbba", "hold": 50}
+    env = AuctionVecEnv(1, world, **steering)
+    model = sb3.PPO("MlpPolicy", env, n_steps=4, batch_size=48, learning_rate=0, seed=0)
+    model.policy.action_net.weight.data.zero_()  # So it is the auction itself.
+    missions = AuctionVecEnv(2, world, evaluation=True, worlds=range(200), **steering)
+    callback = EvalCallback(missions, n_eval_episodes=4, eval_freq=2, log_path=tmp_path, warn=False)
+    model.learn(48, callback=callback)
+    scores = sorted(run(world, "cbba", seed=seed).score for seed in range(4))
+    assert np.sort(callback.evaluations_results) == pytest.approx(np.array([scores, scores]))
 
 
 def test_benchmarls_mappo_learns_from_each_agents_rewards(seeds, tmp_path):
@@ -265,7 +317,9 @@ def test_skrls_mappo_learns_from_each_agents_rewards(seeds):
         assert (weights_of(each["policy"]) != old).any()
 
 
-@pytest.mark.parametrize("library", ["torchrl", "stable_baselines3", "benchmarl", "skrl"])
+@pytest.mark.parametrize(
+    "library", ["torchrl", "stable_baselines3", "benchmarl", "skrl", "supersuit"]
+)
 def test_the_manuals_lines_run(library, tmp_path, monkeypatch):
     """Its blocks are marked `py`, which the test of all pages leaves alone."""
     pytest.importorskip(library)

@@ -34,8 +34,9 @@ def test_the_adapter_equals_the_librarys_own_vector(vec_env, limit):
     ours = vec_env(3, **options)
     theirs = DummyVecEnv([lambda: gymnasium.make("tcbba_env/Dispatch-v1", **options)] * 3)
     ours.seed(5)
-    theirs.seed(FIRST_TRAINING_SEED + 5)
-    assert np.array_equal(ours.reset(), theirs.reset()["observation"])
+    first = ours.reset()
+    theirs._seeds = ours.get_attr("world_seed")
+    assert np.array_equal(first, theirs.reset()["observation"])
     endings = 0
     for actions in np.random.default_rng(0).choice([0, 1, 16], (100, 3)):
         seen, rewards, ended, infos = theirs.step(actions)
@@ -48,6 +49,18 @@ def test_the_adapter_equals_the_librarys_own_vector(vec_env, limit):
         assert data_equivalence(ours.env_method("action_masks"), theirs.env_method("action_masks"))
         endings += ended.sum()
     assert endings >= 3 and ours.get_attr("world_seed", 1) == theirs.get_attr("world_seed", 1)
+
+
+def test_seeds_share_no_world(vec_env):
+    env = vec_env(4, SMALL)
+    worlds = []
+    for seed in (0, 1, FIRST_TRAINING_SEED, FIRST_TRAINING_SEED + 1, 0):
+        env.seed(seed)
+        for _ in range(2):
+            env.reset()
+            worlds += env.get_attr("world_seed")
+    assert len(set(worlds)) == 32 and worlds[32:] == worlds[:8]
+    assert min(worlds) >= FIRST_TRAINING_SEED
 
 
 def test_maskable_ppo_trains_on_the_whole_score(vec_env):
@@ -86,7 +99,7 @@ def test_an_evaluation_plays_each_given_world_once(vec_env):
             return np.zeros(len(observations), int), None
 
     env, expected = (
-        vec_env(2, SMALL, worlds=range(6)),
+        vec_env(2, SMALL, worlds=range(200)),
         [run(SMALL, "nearest", seed=s).score for s in range(6)],
     )
     for _ in range(2):

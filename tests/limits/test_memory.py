@@ -6,7 +6,15 @@ import gymnasium
 import numpy as np
 import pytest
 
-from tcbba_env import MissionAllocator, Planner, dispatch_v0, load_scenario, mission_v0, run
+from tcbba_env import (
+    MissionAllocator,
+    Planner,
+    auction_v0,
+    dispatch_v0,
+    load_scenario,
+    mission_v0,
+    run,
+)
 from tcbba_env.running import engines
 from tcbba_env.support import memory
 from tcbba_env.support.errors import MachineError
@@ -79,6 +87,14 @@ def test_an_environment_that_would_not_fit_is_refused(monkeypatch, make):
     leave_room(monkeypatch, 10**8)
     with pytest.raises(MachineError, match=r"400 agents and 4,000 tasks would need about"):
         make("deadlines:teams=100,tasks=40")
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_batch_weighs_each_of_its_scenarios(monkeypatch, order):
+    leave_room(monkeypatch, 10**9)
+    auction_v0.batched_env(200, "narrowband:tasks=1")
+    with pytest.raises(MachineError, match="200 worlds of auction_v0 would need about"):
+        auction_v0.batched_env(200, ["narrowband:tasks=1", "trunks:teams=8"][::order])
 
 
 def test_an_unforeseen_lack_of_memory_is_named():

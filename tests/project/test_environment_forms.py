@@ -7,10 +7,12 @@ import sys
 import gymnasium
 import numpy as np
 import pytest
+from gymnasium.utils.env_checker import data_equivalence
 
-from tcbba_env import InputError, dispatch_v0, dispatch_v1, load_scenario, mission_v0
+from tcbba_env import InputError, auction_v0, dispatch_v0, dispatch_v1, load_scenario, mission_v0
 
 DISPATCH = "tcbba_env/Dispatch-v0"
+SMALL = "narrowband:tasks=5"
 
 
 @pytest.mark.parametrize("form", ["parallel_env", "env"])
@@ -28,6 +30,35 @@ def test_pettingzoo_forms_tell_of_the_present_episode(module, form):
     assert len(seeds) == 2
     with pytest.raises(InputError, match="unknown agent"):
         env.briefing("nobody")
+
+
+@pytest.mark.parametrize("module", [mission_v0, auction_v0, dispatch_v0, dispatch_v1])
+def test_an_observation_is_the_callers_own(module):
+    env = module.env(SMALL)
+    env.reset(seed=0)
+    seen = env.observe("agent_0")
+    before = pickle.loads(pickle.dumps(seen))
+    for array in seen.values() if isinstance(seen, dict) else [seen]:
+        if array.ndim:
+            array += 1
+    assert data_equivalence(env.observe("agent_0"), before, exact=True)
+
+
+@pytest.mark.parametrize("seed", [1.5, -1, "12", 2**63, [0, 1.5]])
+@pytest.mark.parametrize(
+    "make",
+    [
+        mission_v0.parallel_env,
+        auction_v0.env,
+        lambda scenario: dispatch_v1.env(scenario, worlds=[1]),
+        lambda scenario: auction_v0.batched_env(2, scenario),
+        lambda scenario: gymnasium.make("tcbba_env/Dispatch-v1", scenario=scenario),
+        lambda scenario: gymnasium.make_vec("tcbba_env/Dispatch-v1", 2, scenario=scenario),
+    ],
+)
+def test_a_bad_seed_is_named(make, seed):
+    with pytest.raises(InputError, match="seed: must be a whole number"):
+        make(SMALL).reset(seed=seed)
 
 
 def test_a_copy_of_a_turn_based_environment_has_them_too():

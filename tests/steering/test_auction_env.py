@@ -3,6 +3,7 @@ import pickle
 import gymnasium
 import numpy as np
 import pytest
+from gymnasium.utils.env_checker import data_equivalence
 from pettingzoo.test import api_test, parallel_api_test, parallel_seed_test
 
 from steering_support import action
@@ -152,6 +153,53 @@ def test_a_batch_of_mixed_worlds_equals_single_ones_step_for_step(threads):
         observations, _ = batch.reset(mask=ended)
         endings += ended.sum()
     assert endings >= 8
+
+
+def test_a_batch_is_truncated_and_renders_as_single_worlds_do():
+    options = {"hold": 20, "max_cycles": 3, "render_mode": "rgb_array"}
+    batch = auction_v0.batched_env(2, SMALL, **options)
+    single = auction_v0.parallel_env(SMALL, **options)
+    batch.reset(seed=0)
+    single.reset(seed=1)
+    zeros = np.zeros((2, 12, SIZE))
+    while single.agents:
+        *_, truncated, _ = single.step({})
+        _, _, ended, infos = batch.step(zeros)
+        assert ended.tolist() == infos["truncated"].tolist() == [truncated["agent_0"]] * 2
+    assert np.array_equal(batch.render()[1], single.render())
+    batch.reset(mask=[True, False])
+    _, rewards, ended, _ = batch.step(zeros)
+    assert ended.tolist() == [False, True] and not rewards[1].any()
+    assert np.array_equal(batch.state()[1], single.state())
+
+
+def test_a_mission_that_ends_in_its_last_cycle_is_not_truncated():
+    batch = auction_v0.batched_env(1, SMALL, hold=10_000, max_cycles=1)
+    batch.reset()
+    _, _, ended, infos = batch.step(np.zeros((1, 12, SIZE)))
+    assert ended.all() and not infos["truncated"].any()
+
+
+def test_a_batch_shares_out_given_worlds():
+    batch = auction_v0.batched_env(2, SMALL, hold=10_000, worlds=range(4))
+    scores = []
+    for _ in range(3):
+        batch.reset()
+        scores += batch.step(np.zeros((2, 12, SIZE)))[-1]["score"].tolist()
+    assert scores == [run(SMALL, seed=seed).score for seed in (0, 1, 2, 3, 0, 1)]
+
+
+def test_what_a_batch_hands_out_is_the_callers_own():
+    answers = []
+    for scribbles in (False, True):
+        batch = auction_v0.batched_env(2, SMALL, hold=30, entities=True, max_cycles=1)
+        batch.reset(seed=0)
+        observations, rewards, ended, infos = batch.step(np.zeros((2, 12, SIZE)))
+        if scribbles:
+            for array in (*observations.values(), rewards, ended, *infos.values(), batch.state()):
+                array[:] = array == 0
+        answers.append((batch.reset(seed=5, mask=[True, False]), batch.state()))
+    assert data_equivalence(*answers, exact=True)
 
 
 def test_a_copy_goes_on_by_itself():

@@ -3,11 +3,13 @@
 | Module        | Job                                                         |
 |---------------|-------------------------------------------------------------|
 | `controls`    | What an action sets, and what an auction must offer for it  |
-| `pilots`      | One agent between its policy and its auction                |
+| `steering`    | One agent between its policy and its auction                |
 | `features`    | The flat observation                                        |
 | `entities`    | Tasks, rivals and their bids, for attention and graph nets  |
-| `rewards`     | Rewards that come when a plan improves                      |
-| `game`        | One episode, and its compiled step                          |
+| `promises`    | Rewards that come when a plan improves                      |
+| `game`        | What one episode holds                                      |
+| `critic`      | `state()`, for a central critic                             |
+| `step`        | The compiled step                                           |
 | `batch`       | Many episodes, on all cores                                 |
 | `environment` | One episode behind PettingZoo's interface                   |
 """

@@ -1,30 +1,27 @@
 """Many episodes of `auction_v0`, stepped by compiled code on all cores."""
 
 from collections.abc import Sequence
-from typing import Any, Literal, NamedTuple, TypeAlias
+from functools import partial
+from typing import Any, Literal, TypeAlias
 
-import gymnasium
 import numpy as np
 from gymnasium.spaces import Box, Dict, Space
 from numpy.typing import ArrayLike
 
 from tcbba_env.allocators.kinds import Allocator
-from tcbba_env.envs.auction.controls import Controls
-from tcbba_env.envs.auction.entities import SHAPES, blank_entities
+from tcbba_env.envs.auction.controls import Controls, Steerable
+from tcbba_env.envs.auction.critic import state_size
+from tcbba_env.envs.auction.entities import SHAPES
 from tcbba_env.envs.auction.features import Features
-from tcbba_env.envs.auction.game import (
-    STATE_AGENT_FEATURES,
-    STATE_FEATURES,
-    Exchange,
-    Game,
-    Terms,
-    new_game,
-    stepper,
-)
-from tcbba_env.envs.auction.pilots import steerable
-from tcbba_env.envs.episodes import Mixture, Seeds
-from tcbba_env.envs.threads import Threads
-from tcbba_env.jit import Array, Pin, address_of, member, pin
+from tcbba_env.envs.auction.game import Options, new_game
+from tcbba_env.envs.auction.steering import steerable
+from tcbba_env.envs.auction.step import AuctionSlot, new_exchange
+from tcbba_env.envs.base import checked_max_cycles
+from tcbba_env.envs.batch import Batch, BatchSeed
+from tcbba_env.envs.display import Display, checked_render_mode
+from tcbba_env.envs.episodes import Mixture, dealt
+from tcbba_env.envs.lanes import Lane
+from tcbba_env.jit import Array
 from tcbba_env.scenario.loading import ScenarioLike
 from tcbba_env.simulator.state import Tally
 from tcbba_env.support.errors import AllocatorError, InputError, brief, check_count
@@ -34,18 +31,15 @@ Observations: TypeAlias = Array | dict[str, Array]
 Infos: TypeAlias = dict[str, Array]
 
 
-class _Running(NamedTuple):
-    game: Game
-    agents: Any  # SteeredAgents
-
-
 class AuctionBatch:
     """`num_envs` worlds of `auction_v0` as arrays, with the axes world and agent first.
 
-    A world that has ended stands still until it is reset. The other arguments are those of
-    `auction_v0.parallel_env`.
+    A world that has ended stands still until it is reset. All that it returns is the caller's own.
+    The other arguments are those of `auction_v0.parallel_env`.
 
     Args:
+        worlds: World i of n walks through `worlds[i::n]`.
+        max_cycles: With it, the infos also say which worlds were `truncated`.
         threads: How many cores to use. By default, all.
     """
 
@@ -60,138 +54,113 @@ class AuctionBatch:
         hold: int = 1,
         entities: bool = False,
         max_agents: int | None = None,
+        worlds: Sequence[int] | None = None,
+        max_cycles: int | None = None,
+        render_mode: str | None = None,
         threads: int | None = None,
     ) -> None:
         self.num_envs = check_count("num_envs", num_envs, 1, 1_000_000)
-        self._threads = Threads(threads)
-        self._auction, self._terms = steerable(auction), Terms(reward, early, hold, entities)
-        self._episodes = Mixture(scenario, self._auction.hears, max_agents)
-        self.num_agents = self._episodes.most_agents
+        self.render_mode = checked_render_mode(render_mode)
+        self._options = Options(reward, early, hold, entities, checked_max_cycles(max_cycles))
+        allocator = steerable(auction)
+        episodes = Mixture(scenario, allocator.hears, max_agents)
+        self.num_agents = episodes.most_agents
         self.action_space = Box(-1, 1, (len(Controls.columns),))
-        self.observation_space: Space[Any] = Box(0, 1, (len(Features.columns),))
-        if entities:
-            tables = {name: Box(-1, 1, shape) for name, shape in SHAPES.items()}
-            self.observation_space = Dict({"observation": self.observation_space, **tables})
-        state_size = len(STATE_FEATURES) + self.num_agents * len(STATE_AGENT_FEATURES)
-        self.state_space = Box(-1, 1, (state_size,))
-        if num_envs > 1:
-            first = self._episodes.latest
-            _, each = weighed(lambda: new_game(first, self._auction, self._terms))
-            # Each also holds its next episode.
-            require_memory(2 * num_envs * each, f"{num_envs:,} worlds of auction_v0")
-        self._seeds = [Seeds() for _ in range(num_envs)]
-        self._running: dict[int, _Running] = {}
-        self._next: dict[int, _Running] = {}
-        self._latest = self._blank(self._zero_actions())
-        self._attach()
+        self.observation_space = _observation_space(entities)
+        self.state_space = Box(-1, 1, (state_size(self.num_agents),))
+        if self.num_envs > 1:
+            self._require_memory(episodes, allocator)
+        new_slot = partial(AuctionSlot, allocator, self._options)
+        self._lanes = [Lane(episodes, new_slot, own) for own in dealt(worlds, self.num_envs)]
+        self._batch = Batch(self._lanes, threads)
+        self._displays = [Display(lane) for lane in self._lanes]
+        self._exchange = new_exchange(self.num_envs, self.num_agents, entities)
 
     def reset(
-        self, seed: int | Sequence[int | None] | None = None, mask: ArrayLike | None = None
+        self, seed: BatchSeed = None, mask: ArrayLike | None = None
     ) -> tuple[Observations, Infos]:
         """Begin anew in all worlds, or in those of `mask`. One `seed` gives world i `seed + i`."""
-        if seed is None or isinstance(seed, int | np.integer):
-            seed = [None if seed is None else seed + row for row in range(self.num_envs)]
-        chosen = np.ones(self.num_envs, bool) if mask is None else np.asarray(mask, bool)
-        if len(seed) != self.num_envs or chosen.shape != (self.num_envs,):
-            raise InputError(f"seed and mask: each must have {self.num_envs} entries")
-        if not (chosen.all() or len(self._running) == self.num_envs):
-            raise gymnasium.error.ResetNeeded("the first reset must be of all worlds")
-        rows, exchange = np.flatnonzero(chosen), self._blank(self._zero_actions())
-        for new, old in zip(exchange[1:], self._latest[1:], strict=True):
-            new[~chosen] = old[~chosen]
-        for row in rows.tolist():
-            ready = self._next.pop(row, None)
-            self._running[row] = (
-                ready if ready and seed[row] is None else self._draw(row, seed[row])
-            )
-            self._connect(row, exchange)
-        self._advance(rows, exchange)
-        return self._observations(), self._infos()
+        seeds = self._batch.seeds(seed)
+        rows = self._batch.begin(self._checked_mask(mask), seeds)
+        for column in self._exchange:
+            np.asarray(column)[rows] = 0  # The new world may have fewer agents.
+        self._batch.play(self._exchange, rows)
+        return self._shown()
 
     def step(self, actions: ArrayLike) -> tuple[Observations, Array, Array, Infos]:
         """Returns the observations, the rewards, which worlds have ended, and the infos."""
-        if len(self._running) < self.num_envs:
-            raise gymnasium.error.ResetNeeded("call reset() first")
-        self._advance(np.arange(self.num_envs), self._blank(self._checked(actions)))
-        return self._observations(), self._latest.rewards, self._latest.ended[:, 0], self._infos()
+        self._batch.check_reset()
+        exchange = self._exchange
+        exchange.actions[:] = self._checked_actions(actions)
+        self._batch.play(exchange)
+        observations, infos = self._shown()
+        ended = exchange.ending["terminated"] | exchange.ending["truncated"]
+        return observations, exchange.rewards.copy(), ended, infos
 
     def state(self) -> Array:
         """For a central critic: a row for each world."""
-        return self._latest.states
+        return self._exchange.states.copy()
+
+    def render(self) -> tuple[Array | None, ...]:
+        """A frame for each world, or in the mode "human" a window."""
+        return tuple(display.render(self.render_mode) for display in self._displays)
 
     def close(self) -> None:
-        self._threads.close()
+        self._batch.close()
+        for display in self._displays:
+            display.close()
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "_kept": None}
+    def _require_memory(self, episodes: Mixture, auction: Steerable) -> None:
+        """The seeds may give every world the heaviest scenario."""
+        games = (partial(new_game, each, auction, self._options) for each in episodes.samples)
+        game = max(weighed(make)[1] for make in games)
+        _, arrays = weighed(partial(new_exchange, 1, self.num_agents, self._options.entities))
+        # Each also holds its next episode, and hands out copies of its arrays.
+        needed = 2 * self.num_envs * (game + arrays)
+        require_memory(needed, f"{self.num_envs:,} worlds of auction_v0")
 
-    def __setstate__(self, fields: dict[str, Any]) -> None:
-        self.__dict__.update(fields)
-        self._attach()
+    def _checked_mask(self, mask: ArrayLike | None) -> Array:
+        chosen = np.ones(self.num_envs, bool) if mask is None else _as_array(mask, bool)
+        if chosen.shape != (self.num_envs,):
+            raise InputError(f"mask: must be {self.num_envs} booleans, got {brief(mask)}")
+        return chosen
 
-    def _attach(self) -> None:
-        """Addresses belong to one process, and to one copy."""
-        self._calls = np.zeros((self.num_envs, 2), np.int64)
-        self._kept: dict[int, tuple[Pin, object]] = {}
-        for row in self._running:
-            self._connect(row, self._latest)
-
-    def _connect(self, row: int, exchange: Exchange) -> None:
-        game, agents = self._running[row]
-        pinned = pin(game)
-        self._kept[row] = pinned, agents.connect(game.pilots.auction)
-        self._calls[row] = address_of(stepper(agents), game, member(exchange, 0)), pinned.address
-
-    def _draw(self, row: int, seed: int | None) -> _Running:
-        episode = self._episodes.draw(self._seeds[row].next(seed))
-        return _Running(*new_game(episode, self._auction, self._terms))
-
-    def _draw_ahead(self) -> bool:
-        """Worlds are drawn in Python. Left until a reset, that would stop all other cores."""
-        if len(self._next) < self.num_envs:
-            row = next(row for row in range(self.num_envs) if row not in self._next)
-            self._next[row] = self._draw(row, None)
-        return len(self._next) < self.num_envs
-
-    def _advance(self, rows: Array, exchange: Exchange) -> None:
-        self._threads.run(self._calls, rows, exchange, self._draw_ahead)
-        self._latest = exchange
-
-    def _blank(self, actions: Array) -> Exchange:
-        shape = (self.num_envs, self.num_agents)
-        return Exchange(
-            actions,
-            np.zeros((*shape, len(Features.columns)), np.float32),
-            *blank_entities(self._terms.entities, *shape),
-            np.zeros(shape, np.float32),
-            np.zeros((self.num_envs, *self.state_space.shape), np.float32),
-            np.zeros((self.num_envs, 1), bool),
-            np.zeros((self.num_envs, len(Tally.columns))),
-        )
-
-    def _zero_actions(self) -> Array:
-        return np.zeros((self.num_envs, self.num_agents, len(Controls.columns)), np.float32)
-
-    def _checked(self, actions: ArrayLike) -> Array:
-        checked = self._zero_actions()
-        try:
-            given = np.asarray(actions, np.float32)
-        except (TypeError, ValueError):
-            given = np.empty(0, np.float32)
-        if given.shape != checked.shape:
+    def _checked_actions(self, actions: ArrayLike) -> Array:
+        given = _as_array(actions, np.float32)
+        shape = self._exchange.actions.shape
+        if given.shape != shape:
             raise AllocatorError(
-                f"the actions must be numbers of the shape {checked.shape}, got {brief(actions)}"
+                f"the actions must be numbers of the shape {shape}, got {brief(actions)}"
             )
         if np.isnan(given).any():
             raise AllocatorError("an action holds NaN")
-        checked[:] = given
-        return checked
+        return given
 
-    def _observations(self) -> Observations:
-        latest = self._latest
-        if not self._terms.entities:
-            return latest.observations
-        return {"observation": latest.observations} | {key: getattr(latest, key) for key in SHAPES}
+    def _shown(self) -> tuple[Observations, Infos]:
+        if self.render_mode == "human":
+            self.render()
+        exchange = self._exchange
+        infos = dict(zip(Tally.columns, exchange.counts.T.copy(), strict=True))
+        if self._options.max_cycles is not None:
+            infos["truncated"] = exchange.ending["truncated"].copy()
+        features = exchange.observations.copy()
+        if not self._options.entities:
+            return features, infos
+        tables = {key: getattr(exchange, key).copy() for key in SHAPES}
+        return {"observation": features, **tables}, infos
 
-    def _infos(self) -> Infos:
-        return dict(zip(Tally.columns, self._latest.tallies.T, strict=True))
+
+def _observation_space(entities: bool) -> Space[Any]:
+    features = Box(0, 1, (len(Features.columns),))
+    if not entities:
+        return features
+    tables = {name: Box(-1, 1, shape) for name, shape in SHAPES.items()}
+    return Dict({"observation": features, **tables})
+
+
+def _as_array(given: ArrayLike, kind: type) -> Array:
+    """What is no array comes back as an empty one, which has the wrong shape for any use."""
+    try:
+        return np.asarray(given, kind)
+    except (TypeError, ValueError):
+        return np.empty(0, kind)

@@ -1,33 +1,51 @@
 """Tasks, rivals and the bids that join them, for attention and graph networks."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from tcbba_env.allocators.kinds import PER_POINT
 from tcbba_env.board.numbers import DONE, UNDER_WAY
 from tcbba_env.envs.auction.controls import Outlook
-from tcbba_env.envs.auction.features import TIME_UNIT, size
-from tcbba_env.jit import Array, by_reference, fill, helper, inline
+from tcbba_env.envs.auction.features import TIME_UNIT, squashed_count
+from tcbba_env.jit import Array, Record, by_reference, fill, helper, inline, view_as
 from tcbba_env.scenario.world import NONE, Rules
 from tcbba_env.simulator.briefing import Briefing
 from tcbba_env.simulator.state import UNVISITED
-from tcbba_env.simulator.timing import last_start
-from tcbba_env.simulator.travel import travel_time
+from tcbba_env.simulator.timing import last_start, visit
 from tcbba_env.simulator.view import View
 
 TASKS, RIVALS = 24, 8  # The most that an agent is shown.
-TASK_FEATURES = (
-    *("present", "east", "south", "value", "duration", "opens_in", "closes_in", "foreign"),
-    *("bid", "mine", "under_way"),
-)
-RIVAL_FEATURES = ("present", "teammate", "age")
+
+
+class _Task(Record):
+    present: np.float32
+    east: np.float32
+    south: np.float32
+    value: np.float32
+    duration: np.float32
+    opens_in: np.float32
+    closes_in: np.float32
+    foreign: np.float32
+    bid: np.float32
+    mine: np.float32
+    under_way: np.float32
+
+
+class _Rival(Record):
+    present: np.float32
+    teammate: np.float32
+    age: np.float32
+
+
+TASK_FEATURES, RIVAL_FEATURES = _Task.columns, _Rival.columns
+_TASK, _RIVAL = _Task.dtype, _Rival.dtype
 SHAPES = {
     "tasks": (TASKS, len(TASK_FEATURES)),
     "rivals": (RIVALS, len(RIVAL_FEATURES)),
     "bids": (RIVALS, TASKS),
 }
-_PER_POINT = 1e6
 
 
 @by_reference
@@ -64,48 +82,69 @@ def blank_entities(wanted: bool, *leading: int) -> tuple[Array, Array, Array]:
 @helper
 def describe_entities(out: Entities, outlook: Outlook, view: View, rules: Rules) -> None:
     """The tasks that it could still reach and that close first; the agents last heard of."""
-    me, index, top_value = view.me, out.teams[-1], 1e-300
-    tasks, rivals = out.ranked[:TASKS], out.ranked[TASKS:]
     fill(out.ranked, NONE)
-    for task, row in enumerate(view.tasks):
-        top_value = max(top_value, row.value)
-        if view.can_serve[task] and view.visited[task] == UNVISITED and outlook.bids[task] < DONE:
-            closing = last_start(rules, me, row)
-            if view.now + travel_time(rules, me, me, row) <= closing:
-                _rank(tasks, out.keys[:TASKS], task, closing)
-    for agent, age in enumerate(outlook.ages):
-        if age != NONE and agent != index:
-            holds_none = True  # Those that compete for its tasks come first.
-            for task in tasks:
-                holds_none &= task == NONE or outlook.winners[task] != agent
-            _rank(rivals, out.keys[TASKS:], agent, holds_none + size(age))
     fill(out.tasks, 0)
     fill(out.rivals, 0)
     fill(out.bids, 0)
-    for place, task in enumerate(tasks):
+    top_value = _rank_tasks(out, outlook, view, rules)
+    _rank_rivals(out, outlook)
+    task_rows = view_as(out.tasks, _TASK)
+    for rank, task in enumerate(out.ranked[:TASKS]):
         if task != NONE:
-            claim, row = outlook.bids[task], out.tasks[place]
+            row = task_rows[rank]
             _describe_task(row, view, rules, task, top_value)
-            row[8] = min(claim / (2 * _PER_POINT * top_value), 1.0)
-            row[9], row[10] = outlook.winners[task] == index, claim > UNDER_WAY // 2
-            for seat, agent in enumerate(rivals):
-                if agent != NONE and outlook.winners[task] == agent:
-                    out.bids[seat, place] = row[8]
-    for seat, agent in enumerate(rivals):
-        if agent != NONE:
-            row = out.rivals[seat]
-            row[0], row[1], row[2] = 1, out.teams[agent] == me.team, size(outlook.ages[agent])
+            row.bid = min(outlook.bids[task] / (2 * PER_POINT * top_value), 1.0)
+            row.mine = outlook.winners[task] == out.teams[-1]
+            row.under_way = outlook.bids[task] > UNDER_WAY // 2
+            for rival_rank, rival in enumerate(out.ranked[TASKS:]):
+                if rival != NONE and outlook.winners[task] == rival:
+                    out.bids[rival_rank, rank] = row.bid
+    rival_rows = view_as(out.rivals, _RIVAL)
+    for rank, rival in enumerate(out.ranked[TASKS:]):
+        if rival != NONE:
+            rival_rows[rank].present = 1
+            rival_rows[rank].teammate = out.teams[rival] == view.me.team
+            rival_rows[rank].age = squashed_count(outlook.ages[rival])
 
 
 @inline
-def _describe_task(row: Array, view: View, rules: Rules, index: int, top_value: float) -> None:
-    me, task, unit = view.me, view.tasks[index], TIME_UNIT * rules.horizon
-    row[0], row[3], row[7] = 1, task.value / top_value, task.team >= 0 and task.team != me.team
-    row[1] = _squashed((task.x - me.x) / (me.speed * unit))
-    row[2] = _squashed((task.y - me.y) / (me.speed * unit))
-    row[4] = _squashed(task.duration / unit)
-    row[5] = _squashed((task.earliest - view.now) / unit)
-    row[6] = _squashed((last_start(rules, me, task) - view.now) / unit)
+def _rank_tasks(out: Entities, outlook: Outlook, view: View, rules: Rules) -> float:
+    """Returns the highest value of a task that it knows."""
+    me = view.me
+    top_value = 1e-300
+    for task, row in enumerate(view.tasks):
+        top_value = max(top_value, row.value)
+        if view.can_serve[task] and view.visited[task] == UNVISITED and outlook.bids[task] < DONE:
+            trip = visit(rules, me, me, view.now, row)
+            if trip.arrival <= trip.deadline:
+                _rank(out.ranked[:TASKS], out.keys[:TASKS], task, trip.deadline)
+    return top_value
+
+
+@inline
+def _rank_rivals(out: Entities, outlook: Outlook) -> None:
+    """Those that compete for its tasks come first."""
+    for agent, age in enumerate(outlook.ages):
+        if age != NONE and agent != out.teams[-1]:
+            holds_none = True
+            for task in out.ranked[:TASKS]:
+                holds_none &= task == NONE or outlook.winners[task] != agent
+            _rank(out.ranked[TASKS:], out.keys[TASKS:], agent, holds_none + squashed_count(age))
+
+
+@inline
+def _describe_task(row: Any, view: View, rules: Rules, index: int, top_value: float) -> None:
+    me = view.me
+    task = view.tasks[index]
+    unit = TIME_UNIT * rules.horizon
+    row.present = 1
+    row.east = _squashed((task.x - me.x) / (me.speed * unit))
+    row.south = _squashed((task.y - me.y) / (me.speed * unit))
+    row.value = task.value / top_value
+    row.duration = _squashed(task.duration / unit)
+    row.opens_in = _squashed((task.earliest - view.now) / unit)
+    row.closes_in = _squashed((last_start(rules, me, task) - view.now) / unit)
+    row.foreign = task.team >= 0 and task.team != me.team
 
 
 @inline
@@ -116,10 +155,12 @@ def _squashed(number: float) -> float:
 @inline
 def _rank(indices: Array, keys: Array, index: int, key: float) -> None:
     """Keep those with the lowest keys, in order."""
-    place = len(indices)
-    while place > 0 and (indices[place - 1] == NONE or key < keys[place - 1]):
-        place -= 1
-        if place + 1 < len(indices):
-            indices[place + 1], keys[place + 1] = indices[place], keys[place]
-    if place < len(indices):
-        indices[place], keys[place] = index, key
+    rank = len(indices)
+    while rank > 0 and (indices[rank - 1] == NONE or key < keys[rank - 1]):
+        rank -= 1
+        if rank + 1 < len(indices):
+            indices[rank + 1] = indices[rank]
+            keys[rank + 1] = keys[rank]
+    if rank < len(indices):
+        indices[rank] = index
+        keys[rank] = key

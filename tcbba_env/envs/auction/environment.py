@@ -24,6 +24,7 @@ class AuctionEnv(SimulatedEnv):
         hold: A step repeats its action for so many rounds.
         entities: Observations also hold tasks, rivals and their bids.
         max_agents: The largest fleet, if a generator's first world does not have it.
+        worlds: Seeds for the resets to walk through, in the place of training worlds.
         max_cycles: The episode is truncated after this many steps.
         render_mode: "human" or "rgb_array".
     """
@@ -40,6 +41,7 @@ class AuctionEnv(SimulatedEnv):
         hold: int = 1,
         entities: bool = False,
         max_agents: int | None = None,
+        worlds: Sequence[int] | None = None,
         max_cycles: int | None = None,
         render_mode: str | None = None,
     ) -> None:
@@ -52,16 +54,18 @@ class AuctionEnv(SimulatedEnv):
             hold=hold,
             entities=entities,
             max_agents=max_agents,
+            worlds=worlds,
+            threads=1,
         )
-        super().__init__(batch._episodes, batch._auction.hears, max_cycles, render_mode)
+        super().__init__(batch._lanes[0], max_cycles, render_mode)
         self.observation_spaces = dict.fromkeys(self.possible_agents, batch.observation_space)
         self.action_spaces = {agent: deepcopy(batch.action_space) for agent in self.possible_agents}
         self.state_space = batch.state_space
 
     def reset(self, seed: int | None = None, options: dict[str, Any] | None = None) -> Reset:
         observations, _ = self._batch.reset([seed])
-        self._begin(self._batch._running[0].game.simulation)
-        return self._by_agent(observations), self._infos()
+        self._begin(seed)
+        return self._shown(self._by_agent(observations))
 
     def step(self, actions: Mapping[str, Any]) -> Step:
         """An agent without an action takes the action of zeros."""
@@ -71,12 +75,12 @@ class AuctionEnv(SimulatedEnv):
         observations, rewards, _, _ = self._batch.step(
             [[actions.get(agent, zeros) for agent in self.possible_agents]]
         )
-        return self._end_step(self._by_agent(observations), rewards[0].tolist())
+        return self._end_step(self._by_agent(observations), rewards[0])
 
     def state(self) -> Array:
         """A summary of the truth, for a central critic."""
-        _ = self._simulation
-        state: Array = self._batch.state()[0].copy()
+        _ = self._simulation  # It refuses before the first reset.
+        state: Array = self._batch.state()[0]
         return state
 
     def _by_agent(self, observations: Observations) -> dict[str, Any]:

@@ -1,8 +1,8 @@
 """The environment for standard RL, in which a step is one agent's choice of its next task."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from copy import deepcopy
+from functools import partial
 from typing import Any, ClassVar, Literal, TypeAlias, get_args
 
 import numpy as np
@@ -14,8 +14,9 @@ from tcbba_env.envs.dispatch import spaces
 from tcbba_env.envs.dispatch.critic import describe_state, state_size
 from tcbba_env.envs.dispatch.setup import dispatch_bytes
 from tcbba_env.envs.dispatch.state import Dispatch
-from tcbba_env.envs.dispatch.step import LOOK, REPORT, Exchange, Slot
-from tcbba_env.envs.episodes import Episodes, Mixture, Seeds, Walk
+from tcbba_env.envs.dispatch.step import LOOK, REPORT, DispatchSlot, Exchange
+from tcbba_env.envs.episodes import Episodes, Mixture
+from tcbba_env.envs.lanes import Lane
 from tcbba_env.jit import Array
 from tcbba_env.scenario.loading import ScenarioLike
 from tcbba_env.scenario.world import NONE
@@ -31,10 +32,12 @@ RewardAt: TypeAlias = Literal["pick", "service"]
 class DispatchEnv(SimulatedEnv):
     """What both versions do."""
 
+    _lane: Lane[DispatchSlot]
+
     def __init__(
         self,
-        episodes: Episodes | Mixture,
-        seeds: Seeds | Walk,
+        episodes: Mixture,
+        worlds: Sequence[int] | None,
         choices: int,
         claims: int | None,
         reward: Reward,
@@ -46,8 +49,12 @@ class DispatchEnv(SimulatedEnv):
             if given not in get_args(kind):
                 hint = suggestion(str(given), get_args(kind))
                 raise InputError(f"{name}: unknown {brief(given)}; {hint}")
-        super().__init__(episodes, episodes.latest.wiring.hears, max_cycles, render_mode)
-        self.choices, self.claims, self.reward, self.reward_at = choices, claims, reward, reward_at
+        lane = Lane(episodes, partial(DispatchSlot, choices), worlds)
+        super().__init__(lane, max_cycles, render_mode)
+        self.choices = choices
+        self.claims = claims
+        self.reward = reward
+        self.reward_at = reward_at
         size = spaces.observation_size(choices, claims)
         for world, wiring, _ in episodes.samples:
             require_memory(
@@ -59,10 +66,6 @@ class DispatchEnv(SimulatedEnv):
         observed = spaces.observation_space(choices, claims)
         self.observation_spaces = dict.fromkeys(self.possible_agents, observed)
         self.action_spaces = {agent: Discrete(choices + 1) for agent in self.possible_agents}
-        self._seeds = seeds
-        self._slot, self._spare = Slot(episodes, choices), Slot(episodes.fork(), choices)
-        self._next_seed: int | None = None  # If it has been drawn ahead.
-        self._has_spare = False
         self._report: dict[str, float] = {}
         self._masks: list[Array] = []
 
@@ -78,17 +81,19 @@ class DispatchEnv(SimulatedEnv):
 
     @property
     def _dispatch(self) -> Dispatch:
-        _ = self._simulation  # It refuses before the first reset.
-        return self._slot.dispatch
+        return self._lane.present.dispatch
 
     def reset(self, seed: int | None = None, options: dict[str, Any] | None = None) -> Reset:
-        self._load(seed)
-        return self._take_step(LOOK)[0], self._infos()
+        self._lane.begin(seed)
+        self._begin(seed)
+        observations, _ = self._take_step(LOOK)
+        return self._shown(observations)
 
     def step(self, actions: Mapping[str, Any]) -> Step:
         """Only the action of the agent whose turn it is counts."""
         self._check_running()
-        choice, turn = NONE, self.turn
+        choice = NONE
+        turn = self.turn
         if turn != NONE:
             agent = self.possible_agents[turn]
             if not isinstance(actions, Mapping) or agent not in actions:
@@ -98,7 +103,7 @@ class DispatchEnv(SimulatedEnv):
         if self.reward == "team":
             present = rewards[: len(self._dispatch.claims)]
             present[:] = present.mean()
-        return self._end_step(observations, rewards.tolist())
+        return self._end_step(observations, rewards)
 
     def state(self) -> Array:
         survey(self._simulation)
@@ -109,33 +114,15 @@ class DispatchEnv(SimulatedEnv):
             survey(self._simulation)
         return super().render()
 
-    def _load(self, seed: int | None) -> None:
-        if seed is not None or self._next_seed is None:
-            self._next_seed, self._has_spare = self._seeds.next(seed), False
-        seed, self._next_seed = self._next_seed, None
-        if self._has_spare:
-            self._slot, self._spare, self._has_spare = self._spare, self._slot, False
-        else:
-            self._slot.load(seed)
-        self._episodes = self._slot.episodes
-        self._begin(self._slot.dispatch.simulation)
-
-    def _load_ahead(self) -> None:
-        """Do the work of the next reset now. If that fails, the reset tries again and says why."""
-        if self._next_seed is None:
-            self._next_seed = self._seeds.next(None)
-            with suppress(Exception):
-                self._spare.load(self._next_seed)
-                self._spare.pinned()
-                self._has_spare = True
-
     def _take_step(self, choice: int) -> tuple[dict[str, Observation], Array]:
         names = self.possible_agents
         # The last row is written to, and then swapped into the place of whoever has the turn.
         features, masks = spaces.blanks(len(names), self.choices, self.claims)
-        rewards, report = np.empty(len(names)), np.empty(len(REPORT))
+        rewards = np.empty(len(names))
+        report = np.empty(len(REPORT))
         at_pick = self.reward_at == "pick"
-        self._slot.step(Exchange(choice, at_pick, features[-1], masks[-1], rewards, report))
+        exchange = Exchange(choice, at_pick, features[-1], masks[-1], rewards, report)
+        self._lane.present.step(exchange)
         self._report = dict(zip(REPORT, report.tolist(), strict=True))
         seen = [
             {"observation": own_features, "action_mask": mask}
@@ -147,9 +134,10 @@ class DispatchEnv(SimulatedEnv):
         return dict(zip(names, seen, strict=True)), rewards
 
     def _infos(self) -> dict[str, Info]:
-        infos, turn = self._tallies(turn=0.0), int(self._report["agent"])
-        if turn != NONE:
-            infos[self.possible_agents[turn]]["turn"] = 1.0
+        infos = super()._infos()
+        turn = self._report["agent"]
+        for index, info in enumerate(infos.values()):
+            info["turn"] = 1.0 if index == turn else 0.0
         return infos
 
 
@@ -189,7 +177,7 @@ class DispatchEnvV1(DispatchEnv):
     ) -> None:
         super().__init__(
             scenario if isinstance(scenario, Mixture) else Mixture(scenario, hears, max_agents),
-            Seeds() if worlds is None else Walk(worlds),
+            worlds,
             choices,
             spaces.checked_claims(claims),
             reward,
@@ -204,14 +192,17 @@ class DispatchEnvV1(DispatchEnv):
         return describe_state(self._dispatch, len(self.possible_agents))
 
     def _infos(self) -> dict[str, Info]:
-        fleet, infos = len(self._dispatch.claims), super()._infos()
-        times = {key: self._report[key] for key in ("time", "elapsed")}
-        return {
-            agent: MaskedInfo(info, **times, present=float(index < fleet), action_mask=mask.copy())
-            for index, ((agent, info), mask) in enumerate(
-                zip(infos.items(), self._masks, strict=True)
+        infos: dict[str, Info] = {}
+        fleet = len(self._dispatch.claims)
+        for index, (agent, info) in enumerate(super()._infos().items()):
+            infos[agent] = MaskedInfo(
+                info,
+                time=self._report["time"],
+                elapsed=self._report["elapsed"],
+                present=float(index < fleet),
+                action_mask=self._masks[index].copy(),
             )
-        }
+        return infos
 
 
 class MaskedInfo(dict[str, Any]):
@@ -240,6 +231,4 @@ class DispatchEnvV0(DispatchEnv):
         render_mode: str | None = None,
     ) -> None:
         episodes = scenario if isinstance(scenario, Episodes) else Episodes(scenario, hears)
-        super().__init__(
-            episodes, Seeds(), choices, None, reward, "service", max_cycles, render_mode
-        )
+        super().__init__(episodes, None, choices, None, reward, "service", max_cycles, render_mode)

@@ -1,15 +1,14 @@
 """`tcbba_env/Dispatch-v1` and `-v0`: one operator makes every agent's picks."""
 
-from functools import reduce
-from operator import add
 from typing import Any, ClassVar
 
 import gymnasium
 
 from tcbba_env.allocators.kinds import Observation
-from tcbba_env.envs.base import RENDER_FPS, RENDER_MODES, Info
+from tcbba_env.envs.base import Info
 from tcbba_env.envs.dispatch.environment import DispatchEnv, DispatchEnvV0, DispatchEnvV1
 from tcbba_env.envs.dispatch.spaces import observe
+from tcbba_env.envs.display import RENDER_FPS, RENDER_MODES
 from tcbba_env.jit import Array
 from tcbba_env.scenario.model import Scenario
 from tcbba_env.simulator.briefing import Briefing
@@ -53,16 +52,15 @@ class OperatorEnv(gymnasium.Env[Observation, Any]):
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Observation, Info]:
-        super().reset(seed=seed)
-        return self._look(self._fleet.reset(seed)[0])
+        observations, _ = self._fleet.reset(seed)
+        super().reset(seed=None if seed is None else int(seed))
+        return self._look(observations)
 
     def step(self, action: Any) -> tuple[Observation, float, bool, bool, Info]:
         actions = dict.fromkeys(self._fleet.agents, action)
-        observations, rewards, terminations, _, _ = self._fleet.step(actions)
+        observations, _, terminations, _, _ = self._fleet.step(actions)
         observation, info = self._look(observations)
-        # As the vector environment adds. From Python 3.12 on, `sum` rounds in another way.
-        reward = reduce(add, rewards.values())
-        return observation, reward, terminations["agent_0"], False, info
+        return observation, self._fleet._report["reward"], terminations["agent_0"], False, info
 
     def action_masks(self) -> Array:
         """The legal actions, where sb3-contrib looks for them."""

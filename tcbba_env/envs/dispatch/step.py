@@ -9,10 +9,11 @@ from tcbba_env.envs.dispatch.setup import new_dispatch, opening_order, restart_d
 from tcbba_env.envs.dispatch.spaces import describe_turn
 from tcbba_env.envs.dispatch.state import Dispatch
 from tcbba_env.envs.dispatch.turns import advance, pick
-from tcbba_env.envs.episodes import Episodes, Mixture
+from tcbba_env.envs.episodes import Episode
+from tcbba_env.envs.lanes import Call, PinnedSlot
+from tcbba_env.envs.outcomes import pay, write_counts
 from tcbba_env.jit import (
     Array,
-    Pin,
     address_of,
     call_pinned,
     copy,
@@ -29,7 +30,8 @@ from tcbba_env.simulator.timing import reward
 from tcbba_env.simulator.wiring import Wiring
 
 LOOK = -2  # In the place of a choice: only observe, as after a reset.
-REPORT = (*Tally.columns, "agent", "time", "elapsed", "over")
+REPORT = (*Tally.columns, "agent", "time", "elapsed", "over", "reward")
+AGENT, TIME, ELAPSED, OVER, REWARD = range(len(Tally.columns), len(REPORT))
 
 
 class Exchange(NamedTuple):
@@ -39,82 +41,82 @@ class Exchange(NamedTuple):
     pays_at_pick: Any  # bool
     features: Array  # float32[size]
     mask: Array  # int8[choices + 1]
-    rewards: Array  # float64[n], or float64[1] for their sum
+    rewards: Array  # float64[n]
     report: Array  # float64[REPORT]
 
 
 @kernel
 def take_step(dispatch: Dispatch, exchange: Exchange) -> None:
     """It is one kernel because a call costs more than the work."""
-    simulation, turn = dispatch.simulation, dispatch.turn
-    clock, tally, report = simulation.clock, simulation.tally, exchange.report
-    before, picker, paid = clock.now, NONE, 0.0
+    clock = dispatch.simulation.clock
+    before = clock.now
+    fill(exchange.rewards, 0)
     if exchange.choice != LOOK:
-        if exchange.pays_at_pick and turn.agent != NONE:
-            picker, paid = turn.agent, _pay_ahead(dispatch, exchange.choice)
+        if exchange.pays_at_pick and dispatch.turn.agent != NONE:
+            _pay_for_pick(dispatch, exchange)
         pick(dispatch, exchange.choice)
-    if turn.agent == NONE:
+    if dispatch.turn.agent == NONE:
         advance(dispatch, math.inf)
     describe_turn(dispatch, exchange.features, exchange.mask)
+    if clock.over or not exchange.pays_at_pick:
+        _pay_all(dispatch, exchange.rewards)
 
-    fill(exchange.rewards, 0)
-    for index, leg in enumerate(simulation.fleet.legs):
-        due = paid if index == picker else 0.0
-        if clock.over or not exchange.pays_at_pick:
-            due, leg.earned = due + leg.earned, 0.0
-        exchange.rewards[min(index, len(exchange.rewards) - 1)] += due
-
-    report[0], report[1], report[2] = tally.score, tally.served, tally.duplicates
-    report[3], report[4], report[5] = tally.illegal, tally.rounds, tally.messages
-    report[6], report[7], report[8] = tally.bytes, tally.converged, turn.agent
-    report[9], report[11] = clock.now, clock.over
-    report[10] = 0.0 if exchange.choice == LOOK else clock.now - before
+    report = exchange.report
+    write_counts(dispatch.simulation.tally, report)
+    report[AGENT] = dispatch.turn.agent
+    report[TIME] = clock.now
+    report[ELAPSED] = 0.0 if exchange.choice == LOOK else clock.now - before
+    report[OVER] = clock.over
+    report[REWARD] = 0.0
+    for due in exchange.rewards:
+        report[REWARD] += due
 
 
 @inline
-def _pay_ahead(dispatch: Dispatch, choice: int) -> float:
-    """What a pick should earn, less what the last one did not. The agent then owes the former."""
-    simulation, promised = dispatch.simulation, 0.0
-    if 0 <= choice < dispatch.turn.offered:
-        option = dispatch.options[choice]
+def _pay_for_pick(dispatch: Dispatch, exchange: Exchange) -> None:
+    """What a pick should earn, less what the last one did not."""
+    simulation = dispatch.simulation
+    picker = dispatch.turn.agent
+    promised = 0.0
+    if 0 <= exchange.choice < dispatch.turn.offered:
+        option = dispatch.options[exchange.choice]
         promised = reward(simulation.world.tasks[option.task], option.start)
-    leg = simulation.fleet.legs[dispatch.turn.agent]
-    paid, leg.earned = leg.earned + promised, -promised
-    return float(paid)
+    exchange.rewards[picker] += pay(simulation.fleet.legs[picker], promised)
 
 
-class Slot:
+@inline
+def _pay_all(dispatch: Dispatch, rewards: Array) -> None:
+    for index, leg in enumerate(dispatch.simulation.fleet.legs):
+        rewards[index] += pay(leg, 0.0)
+
+
+_ANY_EXCHANGE = Exchange(0, True, *(np.empty(0, it) for it in (np.float32, np.int8, float, float)))
+
+
+class DispatchSlot(PinnedSlot):
     """Holds one mission after another, in the same memory where it can."""
 
     dispatch: Dispatch
 
-    def __init__(self, episodes: Episodes | Mixture, choices: int) -> None:
-        self.episodes, self._choices = episodes, choices
-        self._wiring: Wiring | None = None
-        self._pin: tuple[int, Pin] | None = None
+    def __init__(self, choices: int) -> None:
+        self._choices = choices
+        self._wiring: Wiring | None = None  # That for which the memory was made.
 
-    def load(self, seed: int) -> None:
-        world, wiring, _ = self.episodes.draw(seed)
+    def load(self, episode: Episode) -> None:
+        world, wiring, seed = episode
         if wiring is self._wiring and self.dispatch.relay is None:
             _reload(self.dispatch, world, seed, opening_order(world))
-        else:
-            self.dispatch = new_dispatch(world, wiring, seed, self._choices)
-            self._wiring, self._pin = wiring, None
+            return
+        self.dispatch = new_dispatch(world, wiring, seed, self._choices)
+        self.simulation = self.dispatch.simulation
+        self.connect()
+        self._wiring = wiring
 
-    def pinned(self) -> tuple[int, Pin]:
-        """For `call_pinned`: the address of `take_step`, and the mission."""
-        if self._pin is None:
-            rows = (np.empty(0, kind) for kind in (np.float32, np.int8, float, float))
-            address = address_of(take_step, self.dispatch, Exchange(0, True, *rows))
-            self._pin = address, pin(self.dispatch)
-        return self._pin
+    def connect(self) -> None:
+        self.call = Call(address_of(take_step, self.dispatch, _ANY_EXCHANGE), pin(self.dispatch))
 
     def step(self, exchange: Exchange) -> None:
-        address, mission = self.pinned()
-        _call(address, mission.address, exchange)
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "_pin": None}
+        _call(self.call.kernel, self.call.state.address, exchange)
 
 
 @kernel

@@ -6,6 +6,7 @@ from gymnasium.spaces import Space
 from pettingzoo import AECEnv
 
 from tcbba_env.allocators.kinds import Observation
+from tcbba_env.envs.base import copied
 from tcbba_env.envs.dispatch.environment import DispatchEnvV1
 from tcbba_env.jit import Array
 from tcbba_env.scenario.model import Scenario
@@ -18,8 +19,10 @@ class TurnBasedDispatch(AECEnv):  # type: ignore[misc]
     def __init__(self, fleet: DispatchEnvV1) -> None:
         self._fleet = fleet
         self.metadata = fleet.metadata | {"is_parallelizable": False}
-        self.possible_agents, self.render_mode = fleet.possible_agents, fleet.render_mode
-        self.observation_spaces, self.action_spaces = fleet.observation_spaces, fleet.action_spaces
+        self.possible_agents = fleet.possible_agents
+        self.render_mode = fleet.render_mode
+        self.observation_spaces = fleet.observation_spaces
+        self.action_spaces = fleet.action_spaces
         self.state_space = fleet.state_space
 
     @property
@@ -61,7 +64,8 @@ class TurnBasedDispatch(AECEnv):  # type: ignore[misc]
         self._select()
 
     def observe(self, agent: str) -> Observation:
-        return {key: values.copy() for key, values in self._observations[agent].items()}
+        observation: Observation = copied(self._observations[agent])
+        return observation
 
     def state(self) -> Array:
         return self._fleet.state()

@@ -1,11 +1,15 @@
 """The full environment, in which a step is a round of communication."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any, ClassVar
 
 from tcbba_env.allocators.kinds import Observation
 from tcbba_env.envs.base import METADATA, Reset, SimulatedEnv, Step
+from tcbba_env.envs.episodes import Episode, Episodes
+from tcbba_env.envs.lanes import Lane, Slot
 from tcbba_env.envs.mission import spaces
+from tcbba_env.envs.outcomes import pay
 from tcbba_env.scenario.loading import ScenarioLike
 from tcbba_env.scenario.world import World
 from tcbba_env.simulator.rounds import step
@@ -30,7 +34,8 @@ INBOX_ADVICE = (
 
 def mission_bytes(world: World, wiring: Wiring) -> int:
     """The memory of an episode, in which a step's observations outlive the making of the next."""
-    agents, tasks, room = len(world.agents), len(world.tasks), message_room(world)
+    agents, tasks = len(world.agents), len(world.tasks)
+    room = message_room(world)
     inboxes = (int(wiring.radio.jitter) + 1) * (agents + len(wiring.teams))
     observation = inboxes * (room + 8 + 2 * MOST_TOLD * bool(wiring.radio.news))
     observation += world.tasks.nbytes + 4 * tasks + world.agents.nbytes
@@ -38,6 +43,15 @@ def mission_bytes(world: World, wiring: Wiring) -> int:
     # A space has two bounds and two flags for each number.
     bounds = 4 * observation + agents * (8 * room + 18 * tasks)
     return simulation_bytes(world, wiring, room) + bounds + 2 * agents * (observation + action)
+
+
+class MissionSlot(Slot):
+    def __init__(self, max_rounds: int) -> None:
+        self._max_rounds = max_rounds
+
+    def load(self, episode: Episode) -> None:
+        self.simulation = new_simulation(*episode, message_room(episode.world), self._max_rounds)
+        self.actions = new_actions(self.simulation)
 
 
 class MissionEnv(SimulatedEnv):
@@ -53,6 +67,7 @@ class MissionEnv(SimulatedEnv):
     """
 
     metadata: ClassVar[dict[str, Any]] = {"name": "mission_v0", **METADATA}
+    _lane: Lane[MissionSlot]
 
     def __init__(
         self,
@@ -64,10 +79,12 @@ class MissionEnv(SimulatedEnv):
         max_cycles: int | None = None,
         render_mode: str | None = None,
     ) -> None:
-        super().__init__(scenario, hears, max_cycles, render_mode)
         self.max_rounds = checked_max_rounds(max_rounds)
-        world, wiring, _ = self._episodes.latest
-        agents, tasks, room = len(world.agents), len(world.tasks), message_room(world)
+        episodes = Episodes(scenario, hears)
+        super().__init__(Lane(episodes, partial(MissionSlot, max_rounds)), max_cycles, render_mode)
+        world, wiring, _ = episodes.samples[0]
+        agents, tasks = len(world.agents), len(world.tasks)
+        room = message_room(world)
         what = f"mission_v0 with {agents:,} agents and {tasks:,} tasks"
         require_memory(mission_bytes(world, wiring), what, INBOX_ADVICE)
         self._self_key = self_key
@@ -79,22 +96,23 @@ class MissionEnv(SimulatedEnv):
         }
 
     def reset(self, seed: int | None = None, options: dict[str, Any] | None = None) -> Reset:
-        episode = self._episodes.draw(seed)
-        self._begin(new_simulation(*episode, message_room(episode.world), self.max_rounds))
-        self._actions = new_actions(self._simulation)
-        return self._observe(), self._infos()
+        self._lane.begin(seed)
+        self._begin(seed)
+        return self._shown(self._observe())
 
     def step(self, actions: Mapping[str, Any]) -> Step:
         self._check_running()
         self._check_addressees(actions)
+        simulation = self._simulation
+        stored = self._lane.present.actions
         try:
             for index, agent in enumerate(self.possible_agents):
-                spaces.store_action(self._actions, index, actions.get(agent, {}))
+                spaces.store_action(stored, index, actions.get(agent, {}))
         except AllocatorError:  # Routes carry over, and those of a refused step must not.
-            self._actions.route[:] = self._simulation.fleet.routes
+            stored.route[:] = simulation.fleet.routes
             raise
-        step(self._simulation, self._actions)
-        return self._finish_step(self._observe())
+        step(simulation, stored)
+        return self._end_step(self._observe(), pay(simulation.fleet.legs, 0.0))
 
     def _observe(self) -> dict[str, Observation]:
         observations = spaces.observe(self._simulation, self.hears == "everything", self._self_key)
