@@ -130,7 +130,7 @@ class SimulatedEnv(ParallelEnv):  # type: ignore[misc]
         self._cycles = 0
         if seed is not None:
             self._seed = seed
-            vars(self).pop("np_random", None)
+            self.__dict__.pop("np_random", None)
 
     def _check_running(self) -> None:
         if not self.agents:

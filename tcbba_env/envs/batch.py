@@ -36,7 +36,7 @@ class Batch:
         if seed is None:
             return [None] * count
         if isinstance(seed, str) or not np.iterable(seed):
-            first = checked_seed(seed)  # type: ignore[arg-type]
+            first = checked_seed(seed)
             seed = range(first, first + count)
         seeds = [None if each is None else checked_seed(each) for each in seed]
         if len(seeds) != count:

@@ -9,6 +9,7 @@ import numpy as np
 from tcbba_env.envs.draws import Draw
 from tcbba_env.scenario import limits
 from tcbba_env.scenario.loading import ScenarioLike, resolve
+from tcbba_env.scenario.model import Scenario
 from tcbba_env.scenario.seeds import checked_seed, training_seed
 from tcbba_env.scenario.world import World
 from tcbba_env.simulator.wiring import Hears, Wiring, checked_hears
@@ -71,15 +72,22 @@ class Mixture:
                 "max_agents", max_agents, self.most_agents, limits.AGENTS
             )
         self._seeds = Seeds()
+        self._latest = self.first_draws[0]
 
     @property
     def samples(self) -> list[Episode]:
         """An episode of each scenario."""
         return [self.episode_of(draw) for draw in self.first_draws]
 
+    @property
+    def scenario(self) -> Scenario:
+        """That of the latest `draw`."""
+        return self._latest.scenario
+
     def draw(self, seed: int | None) -> Episode:
         """That seed's episode, or without one a training episode."""
-        return self.episode_of(self.draw_world(self._seeds.next(seed)))
+        self._latest = self.draw_world(self._seeds.next(seed))
+        return self.episode_of(self._latest)
 
     def draw_world(self, seed: int) -> Draw:
         """It changes nothing here, so all worlds of a batch can share one mixture."""
