@@ -4,9 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tcbba_baselines.agent.claims import NOT_FOR_SALE
+from tcbba_baselines.agent.functions import BidFunction
+from tcbba_baselines.agent.utility import (
+    UtilityChoice,
+    chosen_utility,
+    connect_utilities,
+    new_utilities,
+)
 from tcbba_baselines.auction.bidding.bundle import accept, propose, start_over
-from tcbba_baselines.auction.bidding.claims import NOT_FOR_SALE
-from tcbba_baselines.auction.bidding.functions import BidFunction, connect, weights_of
 from tcbba_baselines.auction.bidding.state import Bidder, lay_path, new_bidders
 from tcbba_env import Planner, Situation
 from tcbba_env.kit import (
@@ -29,16 +35,22 @@ from tcbba_env.kit import (
 
 @dataclass(frozen=True, kw_only=True)
 class Greedy(Planner):
-    """One planner grants the highest warped bid, again and again."""
+    """One planner grants the highest warped bid, again and again. Its options are `cbba`'s."""
 
     resolution = 1 / PER_POINT
+    utility: UtilityChoice = "gain"
     bid: BidFunction | None = None
+
+    def __post_init__(self) -> None:
+        chosen_utility(self.utility, self.bid)
 
     def plan(self, situation: Situation) -> list[list[int]]:
         world = checked_situation(situation).world
         agents, tasks = world.can_serve.shape
-        bidders = new_bidders(new_paths(agents, tasks, world.rules), weights_of(self.bid))
-        _connection = connect(self.bid, bidders)
+        choice = chosen_utility(self.utility, self.bid)
+        utilities = new_utilities(choice, agents, tasks)
+        bidders = new_bidders(new_paths(agents, tasks, world.rules), utilities)
+        _connection = connect_utilities(choice, utilities)
         routes = np.empty((agents, tasks + 1), np.int64)
         _allocate(world, bidders, np.empty((agents, 2), np.int64), routes)
         return [route[: route.argmin()].tolist() for route in routes]

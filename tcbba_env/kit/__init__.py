@@ -95,6 +95,7 @@ from tcbba_env.scenario.world import (
 )
 from tcbba_env.simulator.state import BUSY, FLEET, FOUND_TAKEN, LAUNCH, SERVED, TEAM, Actions
 from tcbba_env.simulator.timing import (
+    Visit,
     first_visit,
     last_start,
     reward,
@@ -159,6 +160,7 @@ __all__ = [
     "SteeredAgents",
     "TaskRow",
     "View",
+    "Visit",
     "World",
     "address_of",
     "beats",

@@ -38,7 +38,7 @@ TASK_COLUMNS = (
 
 def to_table(rows: Array, columns: tuple[str, ...]) -> Array:
     """A view of records as numbers, with one more axis for `columns`."""
-    numbers = rows.view(float).reshape(*rows.shape, len(rows.dtype))
+    numbers = rows.view(float).reshape(*rows.shape, len(rows.dtype.names or ()))
     return numbers[..., : len(columns)]
 
 

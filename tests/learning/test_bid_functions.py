@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from tcbba_baselines import CBBA, TCBBAStable, TCBBAv1, TCBBAv2
-from tcbba_baselines.auction.bidding.offers import Offer
+from tcbba_baselines.agent.offers import Offer
 from tcbba_baselines.greedy import Greedy
 from tcbba_env import Agent, InputError, Network, Scenario, Task, load_scenario, run
 

@@ -12,7 +12,7 @@ To learn the algorithms, read `examples/plain_cbba.py` first: this is the same, 
 | `flight`           | The auction goes on, if the mission can change             |
 | `agents`           | Makes agents from briefings, and gives them their one step |
 | `allocators`       | The variants by name                                       |
-| `compact/`         | The same auctions for thin links                           |
+| `compact/`         | The same auctions for thin links, as planners of `agent`   |
 | `steering`         | What the actions of `auction_v0` do to them                |
 
 `docs/reference/algorithms.md` maps the paper to functions.

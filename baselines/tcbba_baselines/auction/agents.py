@@ -2,45 +2,47 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
+from tcbba_baselines.agent.claims import as_points
+from tcbba_baselines.agent.departure import AGREED, IN_FLIGHT, new_progress
 from tcbba_baselines.auction import state
-from tcbba_baselines.auction.bidding.claims import as_points
 from tcbba_baselines.auction.bidding.state import Bidder
 from tcbba_baselines.auction.consensus import Knowledge, Party
 from tcbba_baselines.auction.flight import replan
 from tcbba_baselines.auction.planning import answer, take_in
 from tcbba_baselines.auction.state import (
     MOST_PASSES,
-    Agent,
+    DenseAgent,
     Note,
+    Passes,
+    Protocol,
     Sharing,
     Variant,
     helped_teams,
-    new_progress,
 )
 from tcbba_baselines.auction.teams.leftovers import report_size
 from tcbba_env import Briefing, Insight
-from tcbba_env.kit import NONE, Actions, Array, Beliefs, View, kernel, repeat
+from tcbba_env.kit import NONE, Actions, Beliefs, View, kernel, repeat
 
 # On perfect links, a party counts as lost after this many rounds without news from it.
 PATIENCE = 3
 
 
 @kernel
-def act(agent: Agent, view: View, action: Actions) -> bool:
+def act(agent: DenseAgent, view: View, action: Actions) -> bool:
     """Observation in, action out. Returns False once the agent has nothing more to say or do."""
     if view.flying:
         replan(agent, view, action)
     else:
         agent.progress.stage = take_in(agent, view, action)
         answer(agent, view, action)
-    return agent.progress.stage != state.IN_FLIGHT or agent.progress.talks
+    return agent.progress.stage != IN_FLIGHT or agent.protocol.talks
 
 
-def new_agents(briefings: Sequence[Briefing], variant: Variant, bidders: Bidder) -> Agent:
+def new_agents(briefings: Sequence[Briefing], variant: Variant, bidders: Bidder) -> DenseAgent:
     """A stack with one agent for each briefing."""
     common, count = briefings[0], len(briefings)
     tasks, team_count = common.task_slots, common.teams[-1] + 1
@@ -50,12 +52,12 @@ def new_agents(briefings: Sequence[Briefing], variant: Variant, bidders: Bidder)
     first_members = np.searchsorted(groups, groups[indices])
     members = np.bincount(groups)[groups[indices]]
 
-    progress = new_progress(briefings)
-    cast(Array, progress)["first_member"] = first_members
     scored = variant["threshold"] > 0
-    return Agent(
+    return DenseAgent(
         repeat(variant, count),
-        progress,
+        new_progress(briefings),
+        Passes.stack(count),
+        Protocol.stack(count, first_member=first_members),
         Note.zeros(count, tasks),
         bidders,
         _new_auctions(common, indices - first_members, members, scored),
@@ -70,10 +72,10 @@ def new_agents(briefings: Sequence[Briefing], variant: Variant, bidders: Bidder)
     )
 
 
-def explain(agent: Agent) -> Insight:
+def explain(agent: DenseAgent) -> Insight:
     members, teams = agent.members.beliefs, agent.sharing.teams.beliefs
     bundle = agent.bidder.bundle["task"][: agent.bidder.state["size"]]
-    first = agent.progress["first_member"]
+    first = agent.protocol["first_member"]
     return Insight(
         stage=_stage(agent),
         bundle=tuple(bundle.tolist()),
@@ -85,18 +87,17 @@ def explain(agent: Agent) -> Insight:
     )
 
 
-def _stage(agent: Agent) -> str:
-    progress = agent.progress
-    heading = f"pass {progress['passes']}" if progress["passes"] else "stage 1"
+def _stage(agent: DenseAgent) -> str:
+    heading = f"pass {agent.passes['number']}" if agent.passes["number"] else "stage 1"
     bidding = f"{heading}: auction within the team"
     return {
         state.WAITING: "waiting for the other teams",
         state.SHARING: "sharing leftovers between teams",
         state.EXCHANGING: f"{heading}: bids between teams",
         state.LISTENING: f"{heading}: bids between teams",
-        state.AGREED: "agreed",
-        state.IN_FLIGHT: "flying",
-    }.get(progress["stage"], "auction among all agents" if agent.variant["flat"] else bidding)
+        AGREED: "agreed",
+        IN_FLIGHT: "flying",
+    }.get(agent.progress["stage"], "auction among all agents" if agent.variant["flat"] else bidding)
 
 
 def _new_auctions(briefing: Briefing, indices: Any, parties: Any, scored: bool) -> Knowledge:

@@ -5,17 +5,17 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, Literal
 
+from tcbba_baselines.agent.allocator import ThreeChoices
+from tcbba_baselines.agent.functions import BidFunction
+from tcbba_baselines.agent.utility import chosen_utility, connect_utilities, new_utilities
 from tcbba_baselines.auction import agents as dense
 from tcbba_baselines.auction import steering
-from tcbba_baselines.auction.bidding.functions import BidFunction, connect, weights_of
 from tcbba_baselines.auction.bidding.state import new_bidders
 from tcbba_baselines.auction.compact import agents as compact
 from tcbba_baselines.auction.state import Variant
 from tcbba_env import Briefing, InputError
 from tcbba_env.kit import (
-    PER_POINT,
     CompiledAgents,
-    CompiledAllocator,
     Hears,
     SteeredAgents,
     new_paths,
@@ -23,22 +23,22 @@ from tcbba_env.kit import (
 
 
 @dataclass(frozen=True, kw_only=True)
-class Auction(CompiledAllocator):
+class Auction(ThreeChoices):
     """What all variants share.
 
     Args:
         insertion: "shift" lets a new task delay later ones; with "pinned" start times never move.
-        bid: A function from a table of offers to a bid for each, in the place of the gain.
+        bid: The same as a function for `utility`.
         messages: "dense" repeats all that an agent believes in every step, and "compact" sends
             changes. The default is dense on the networks that the paper's protocol is made for.
     """
 
-    resolution = 1 / PER_POINT
     insertion: Literal["shift", "pinned"] = "shift"
     bid: BidFunction | None = None
     messages: Literal["dense", "compact"] | None = None
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         if self.insertion not in ("shift", "pinned"):
             raise ValueError(f"insertion must be 'shift' or 'pinned', got {self.insertion!r}")
         if self.messages not in ("dense", "compact", None):
@@ -51,21 +51,29 @@ class Auction(CompiledAllocator):
                 f"{type(self).__name__} needs another network: make the environment with "
                 f"hears={self.hears!r}, which is the allocator's `hears`"
             )
-        paths = new_paths(len(briefings), common.task_slots, common, self.insertion == "pinned")
-        bidders = new_bidders(paths, weights_of(self.bid), len(common.teams))
-        variant, connection = self._variant(), partial(_connect, self.bid)
+        count, tasks = len(briefings), common.task_slots
+        paths = new_paths(count, tasks, common, self.insertion == "pinned")
+        utilities = new_utilities(self._utility(), count, tasks)
+        bidders = new_bidders(paths, utilities, len(common.teams))
         if self.messages != "compact" and _suits_the_paper(common):
-            state = dense.new_agents(briefings, variant, bidders)
-            return CompiledAgents(dense.act, state, dense.explain, connection)
-        stack = compact.new_agents(briefings, variant, bidders, verbose=self.messages == "dense")
-        return CompiledAgents(compact.act, stack, compact.explain, connection)
+            state = dense.new_agents(briefings, self._variant(), bidders)
+            connect = partial(_connect_dense, self._utility())
+            return CompiledAgents(dense.act, state, dense.explain, connect)
+        is_verbose = self.messages == "dense"
+        stack = compact.new_auctions(briefings, self._variant(), bidders, self.talk, is_verbose)
+        return CompiledAgents(compact.act, stack, compact.explain, self._connector())
 
     def steered(self, briefings: Sequence[Briefing]) -> SteeredAgents:
         """The same agents, with the controls of `auction_v0`."""
-        if self.bid is not None:
-            raise InputError("auction: one with its own bid function cannot be steered")
+        if self._utility() != "gain" or self.talk != "board":
+            raise InputError(
+                "auction: one with its own bid function, utility or order of talk cannot be steered"
+            )
         act, *rest = replace(self, bid=steering.SHAPED_BIDS).agents(briefings)
         return SteeredAgents(*(steering.DENSE if act is dense.act else steering.COMPACT), *rest)
+
+    def _utility(self) -> str | BidFunction:
+        return chosen_utility(self.utility, self.bid)
 
     def _variant(self) -> Variant:
         return Variant.new(sharing=True, rebuild=True)
@@ -113,7 +121,7 @@ class TCBBAThreshold(Auction):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        _check_share("threshold", self.threshold)
+        self._check("threshold", 0, 1)
 
     def _variant(self) -> Variant:
         return Variant.new(sharing=True, rebuild=True, repeat=True, threshold=self.threshold)
@@ -134,7 +142,7 @@ class TCBBAWarm(Auction):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        _check_share("keep", self.keep)
+        self._check("keep", 0, 1)
 
     def _variant(self) -> Variant:
         return Variant.new(sharing=True, rebuild=True, keep=self.keep, warm=True)
@@ -152,10 +160,5 @@ def _suits_the_paper(briefing: Briefing) -> bool:
     return briefing.free_planning and not (briefing.channels or briefing.news or briefing.jitter)
 
 
-def _check_share(name: str, share: float) -> None:
-    if not 0 <= share <= 1:
-        raise ValueError(f"{name} must be from 0 to 1, got {share}")
-
-
-def _connect(bid: BidFunction | None, stack: Any) -> object:
-    return connect(bid, stack.bidder)
+def _connect_dense(utility: str | BidFunction, stack: Any) -> object:
+    return connect_utilities(utility, stack.bidder.utility)

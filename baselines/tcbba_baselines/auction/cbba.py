@@ -1,7 +1,7 @@
 """One round of CBBA for one agent: listen, bid, speak."""
 
+from tcbba_baselines.agent.claims import RESERVED
 from tcbba_baselines.auction.bidding.bundle import build_bundle
-from tcbba_baselines.auction.bidding.claims import RESERVED
 from tcbba_baselines.auction.consensus import (
     Knowledge,
     contents,
@@ -10,14 +10,14 @@ from tcbba_baselines.auction.consensus import (
     pack,
     unpack,
 )
-from tcbba_baselines.auction.state import Agent
+from tcbba_baselines.auction.state import DenseAgent
 from tcbba_env.kit import DONE, Array, View, forget, helper, inline, merge, price, seal
 
 
 @helper
-def listen(agent: Agent, view: View, scratch: Array) -> None:
+def listen(agent: DenseAgent, view: View, scratch: Array) -> None:
     """Phase 2: merge the neighbours' messages into one's own, in the order of their indices."""
-    party, first, inbox = agent.members.party, agent.progress.first_member, view.inbox
+    party, first, inbox = agent.members.party, agent.protocol.first_member, view.inbox
     pack(agent.members, scratch)
     own = contents(party, scratch)
     for sender in range(party.parties):
@@ -28,7 +28,7 @@ def listen(agent: Agent, view: View, scratch: Array) -> None:
 
 
 @helper
-def bid(agent: Agent) -> None:
+def bid(agent: DenseAgent) -> None:
     """Phase 1: release tasks, build the bundle again, and claim it."""
     bidder, beliefs, me = agent.bidder, agent.members.beliefs, agent.members.party.index
     first = bidder.state.kept if agent.variant.rebuild else first_lost(agent)
@@ -53,7 +53,7 @@ def speak(auction: Knowledge, view: View, message: Array) -> int:
 
 
 @inline
-def first_lost(agent: Agent) -> int:
+def first_lost(agent: DenseAgent) -> int:
     """The textbook rule keeps the bundle up to the first task that it no longer wins."""
     bidder = agent.bidder
     for level in range(bidder.state.kept, bidder.state.size):
@@ -63,7 +63,7 @@ def first_lost(agent: Agent) -> int:
 
 
 @inline
-def withdraw(agent: Agent, first: int) -> None:
+def withdraw(agent: DenseAgent, first: int) -> None:
     """Take back the bids from level `first` of the bundle on."""
     beliefs = agent.members.beliefs
     for entry in agent.bidder.bundle[first : agent.bidder.state.size]:
@@ -73,7 +73,7 @@ def withdraw(agent: Agent, first: int) -> None:
 
 
 @inline
-def asking_price(agent: Agent, task: int) -> int:
+def asking_price(agent: DenseAgent, task: int) -> int:
     """A bid must beat the best one in the team, and the best one known from another team."""
     least = _price_in(agent.members, task)
     if agent.variant.sharing:
@@ -90,7 +90,7 @@ def _price_in(auction: Knowledge, task: int) -> int:
 
 
 @inline
-def take_note(agent: Agent, view: View, task: int) -> None:
+def take_note(agent: DenseAgent, view: View, task: int) -> None:
     """Work out whose a newly seen task is, and whether the agent may bid on it."""
     note, team = agent.notes[task], int(view.tasks[task].team)
     note.known = True
@@ -100,6 +100,6 @@ def take_note(agent: Agent, view: View, task: int) -> None:
 
 
 @inline
-def is_orphan(agent: Agent, team: int) -> bool:
+def is_orphan(agent: DenseAgent, team: int) -> bool:
     """No agent belongs to that team."""
     return not 0 <= team < len(agent.sharing.helps)

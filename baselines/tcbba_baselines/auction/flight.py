@@ -5,8 +5,9 @@ TCBBA run at once. It bids again only for a reason: a task has appeared or becom
 been outbid or found a task taken, or its route can no longer be flown.
 """
 
+from tcbba_baselines.agent.claims import NOT_FOR_SALE, RESERVED
+from tcbba_baselines.agent.departure import AGREED, IN_FLIGHT, move_anchor, must_leave
 from tcbba_baselines.auction.bidding.bundle import start_over
-from tcbba_baselines.auction.bidding.claims import NOT_FOR_SALE, RESERVED
 from tcbba_baselines.auction.cbba import (
     asking_price,
     bid,
@@ -17,8 +18,7 @@ from tcbba_baselines.auction.cbba import (
     withdraw,
 )
 from tcbba_baselines.auction.consensus import put_on_auction
-from tcbba_baselines.auction.departure import move_anchor, must_leave
-from tcbba_baselines.auction.state import AGREED, IN_FLIGHT, Agent
+from tcbba_baselines.auction.state import DenseAgent
 from tcbba_baselines.auction.teams.bids import claim_for_team, resolve_team_conflicts
 from tcbba_env.kit import (
     DONE,
@@ -40,10 +40,10 @@ from tcbba_env.kit import (
 
 
 @helper
-def replan(agent: Agent, view: View, action: Actions) -> None:
+def replan(agent: DenseAgent, view: View, action: Actions) -> None:
     if agent.progress.stage != IN_FLIGHT:
         _take_off(agent, view)
-    if not agent.progress.talks:
+    if not agent.protocol.talks:
         return
     listen(agent, view, action.message)
     if agent.variant.sharing:
@@ -61,12 +61,12 @@ def replan(agent: Agent, view: View, action: Actions) -> None:
 
 
 @helper
-def _take_off(agent: Agent, view: View) -> None:
+def _take_off(agent: DenseAgent, view: View) -> None:
     """From now on all tasks are on auction. An agreed plan that cannot go stale needs no talk."""
     progress, marks = agent.progress, agent.marks[: len(agent.notes)]
-    progress.talks = progress.dynamic or progress.stage != AGREED
-    progress.stage, progress.team_bundle_size = IN_FLIGHT, 0
-    if not progress.talks:
+    agent.protocol.talks = progress.dynamic or progress.stage != AGREED
+    progress.stage, agent.protocol.team_bundle_size = IN_FLIGHT, 0
+    if not agent.protocol.talks:
         return
     fill(marks, 1)
     put_on_auction(agent.members, marks)
@@ -81,7 +81,7 @@ def _take_off(agent: Agent, view: View) -> None:
 
 
 @inline
-def _note_unconsidered_tasks(agent: Agent) -> None:
+def _note_unconsidered_tasks(agent: DenseAgent) -> None:
     """A free task that was not on offer in the last auction is news, like a cheaper one."""
     bidder, marks = agent.bidder, agent.marks
     fill(marks, 0)
@@ -93,7 +93,7 @@ def _note_unconsidered_tasks(agent: Agent) -> None:
 
 
 @inline
-def _allow_for_distant_teams(agent: Agent) -> None:
+def _allow_for_distant_teams(agent: DenseAgent) -> None:
     """A team that has not been heard yet is silent only once its news could have been relayed."""
     teams = agent.sharing.teams
     relays = max(teams.party.parties - 2, 0)
@@ -103,7 +103,7 @@ def _allow_for_distant_teams(agent: Agent) -> None:
 
 
 @helper
-def _take_stock(agent: Agent, view: View) -> None:
+def _take_stock(agent: DenseAgent, view: View) -> None:
     """Note new tasks, and claim for good those that are done or under way."""
     progress, beliefs, me = agent.progress, agent.members.beliefs, view.me
     for task, note in enumerate(agent.notes):
@@ -120,7 +120,7 @@ def _take_stock(agent: Agent, view: View) -> None:
 
 
 @helper
-def _has_reason_to_bid(agent: Agent, view: View, route: Array) -> bool:
+def _has_reason_to_bid(agent: DenseAgent, view: View, route: Array) -> bool:
     for task in route:
         if task == NONE:
             break
@@ -134,7 +134,7 @@ def _has_reason_to_bid(agent: Agent, view: View, route: Array) -> bool:
 
 
 @helper
-def _bid_again(agent: Agent, view: View, route: Array) -> None:
+def _bid_again(agent: DenseAgent, view: View, route: Array) -> None:
     """Build a new bundle for the time after the task that is under way."""
     progress, beliefs, marks = (
         agent.progress,
@@ -167,7 +167,7 @@ def _bid_again(agent: Agent, view: View, route: Array) -> None:
 
 
 @inline
-def _leave_to_owner(agent: Agent, view: View, task: int) -> None:
+def _leave_to_owner(agent: DenseAgent, view: View, task: int) -> None:
     """As in stage 1, another team's task is on offer only once that team is heard to pass."""
     note, teams, owner = agent.notes[task], agent.sharing.teams, int(view.tasks[task].team)
     is_foreign = not (
@@ -178,14 +178,14 @@ def _leave_to_owner(agent: Agent, view: View, task: int) -> None:
 
 
 @inline
-def _price(agent: Agent, view: View, task: int) -> int:
+def _price(agent: DenseAgent, view: View, task: int) -> int:
     is_open = agent.notes[task].eligible and view.tasks[task].latest >= view.now
     least = asking_price(agent, task) if is_open else NOT_FOR_SALE
     return least if least < RESERVED else NOT_FOR_SALE
 
 
 @inline
-def _holds(agent: Agent, task: int) -> bool:
+def _holds(agent: DenseAgent, task: int) -> bool:
     """Its claim is open, and beats every other that it knows."""
     beliefs = agent.members.beliefs
     is_mine = beliefs.winners[task] == agent.members.party.index

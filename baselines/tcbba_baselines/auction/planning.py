@@ -11,18 +11,10 @@ Plain CBBA goes from BIDDING straight to AGREED.
 
 import numpy as np
 
+from tcbba_baselines.agent.departure import AGREED, BIDDING, STARTING
 from tcbba_baselines.auction.cbba import bid, listen, speak
 from tcbba_baselines.auction.consensus import digest
-from tcbba_baselines.auction.state import (
-    AGREED,
-    BIDDING,
-    EXCHANGING,
-    LISTENING,
-    SHARING,
-    STARTING,
-    WAITING,
-    Agent,
-)
+from tcbba_baselines.auction.state import EXCHANGING, LISTENING, SHARING, WAITING, DenseAgent
 from tcbba_baselines.auction.teams.bids import (
     build_team_bundle,
     release_dropped_tasks,
@@ -39,7 +31,7 @@ from tcbba_env.kit import BUSY, FLEET, LAUNCH, TEAM, Actions, View, helper, view
 
 
 @helper
-def take_in(agent: Agent, view: View, action: Actions) -> int:
+def take_in(agent: DenseAgent, view: View, action: Actions) -> int:
     """Act on the inbox or on the signal of agreement, and return the next stage."""
     progress, variant, agreed = agent.progress, agent.variant, view.agreed != BUSY
     if progress.stage == STARTING:
@@ -51,20 +43,20 @@ def take_in(agent: Agent, view: View, action: Actions) -> int:
             return WAITING if variant.sharing else AGREED
         listen(agent, view, action.message)
 
-    elif progress.stage == WAITING and agreed and progress.passes > 0:
+    elif progress.stage == WAITING and agreed and agent.passes.number > 0:
         build_team_bundle(agent)
-        progress.countdown = progress.delay
+        agent.protocol.countdown = progress.delay
         return EXCHANGING
 
     elif (progress.stage == WAITING or progress.stage == EXCHANGING) and agreed:
-        if progress.passes > 0 and not variant.repeat:
+        if agent.passes.number > 0 and not variant.repeat:
             return AGREED
         write_report(agent, view)
         return SHARING
 
     elif progress.stage == EXCHANGING or progress.stage == LISTENING:
-        progress.countdown -= 1
-        if progress.countdown >= 0:
+        agent.protocol.countdown -= 1
+        if agent.protocol.countdown >= 0:
             return LISTENING
         resolve_team_conflicts(agent, view, action.team_message)
         release_dropped_tasks(agent)
@@ -82,7 +74,7 @@ def take_in(agent: Agent, view: View, action: Actions) -> int:
 
 
 @helper
-def answer(agent: Agent, view: View, action: Actions) -> None:
+def answer(agent: DenseAgent, view: View, action: Actions) -> None:
     """Say what the stage calls for.
 
     Rebuilding a second time never changes a bundle. So a group whose members hold equal beliefs
@@ -96,7 +88,7 @@ def answer(agent: Agent, view: View, action: Actions) -> None:
         header.message_bytes = speak(members, view, action.message)
         header.ready, header.digest = TEAM, digest(members.party, action.message)
     elif stage == WAITING:
-        header.ready, header.digest = FLEET, agent.progress.passes
+        header.ready, header.digest = FLEET, agent.passes.number
     elif stage == EXCHANGING:
         header.team_message_bytes = speak(teams, view, action.team_message)
         header.ready, header.digest = FLEET, digest(teams.party, action.team_message)

@@ -1,16 +1,17 @@
-"""What one agent remembers."""
+"""The variants of the auction, and what an agent of the paper's dense protocol remembers."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from tcbba_baselines.agent.departure import IN_FLIGHT, Progress
 from tcbba_baselines.auction.bidding.state import Bidder
 from tcbba_baselines.auction.consensus import Knowledge
 from tcbba_env import Briefing
-from tcbba_env.kit import NONE, Array, Record, by_reference
+from tcbba_env.kit import Array, Record, by_reference
 
-STARTING, BIDDING, WAITING, SHARING, EXCHANGING, LISTENING, AGREED, IN_FLIGHT = range(8)
+WAITING, SHARING, EXCHANGING, LISTENING = range(IN_FLIGHT + 1, IN_FLIGHT + 5)  # Its own stages.
 
 MOST_PASSES = 256
 
@@ -28,20 +29,20 @@ class Variant(Record):
     threshold: float  # Stop repeating when a pass changes the score by less than this share.
 
 
-class Progress(Record):
-    """Where the agent is in the protocol."""
+class Passes(Record):
+    """Of task sharing."""
+
+    number: int  # 0 during stage 1.
+    last_score: float
+
+
+class Protocol(Record):
+    """Where the agent is in the paper's protocol."""
 
     first_member: int  # The index of the first agent of its team.
-    delay: int
-    dynamic: bool
-    stage: int
-    passes: int  # 0 during stage 1.
     countdown: int  # Steps until the other teams' bids arrive.
     team_bundle_size: int
-    last_score: float
     talks: bool  # It keeps the auction going in flight.
-    under_way: int  # The task that it will not give up, or NONE.
-    anchored_at: int  # The step at which its path last began from where it was, or NONE.
 
 
 class Note(Record):
@@ -67,21 +68,16 @@ class Sharing(NamedTuple):
 
 
 @by_reference
-class Agent(NamedTuple):
+class DenseAgent(NamedTuple):
     variant: Variant
     progress: Progress
+    passes: Passes
+    protocol: Protocol
     notes: Array  # Note[m]
     bidder: Bidder
     members: Knowledge  # The auction within its team.
     sharing: Sharing
     marks: Array  # uint8[m + 8], scratch
-
-
-def new_progress(briefings: Sequence[Briefing]) -> Progress:
-    common = briefings[0]
-    return Progress.stack(
-        len(briefings), delay=common.delay, dynamic=common.dynamic, under_way=NONE, anchored_at=NONE
-    )
 
 
 def helped_teams(briefings: Sequence[Briefing], variant: Variant) -> Array:

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
+from tcbba_baselines.agent.functions import CompiledBids
+from tcbba_baselines.agent.state import LEISURE, Order
+from tcbba_baselines.agent.utility import COMPILED, GAIN, Utility, is_gain
 from tcbba_baselines.auction import agents as dense
-from tcbba_baselines.auction.bidding.functions import CompiledBids
-from tcbba_baselines.auction.bidding.state import Bidder
 from tcbba_baselines.auction.compact import agents as compact
-from tcbba_baselines.auction.compact.priorities import weigh_pending
-from tcbba_baselines.auction.compact.state import Agent as CompactAgent
-from tcbba_baselines.auction.state import Agent as DenseAgent
+from tcbba_baselines.auction.compact.state import CompactAuction
+from tcbba_baselines.auction.state import DenseAgent
 from tcbba_env.kit import (
     DONE,
     NONE,
@@ -49,9 +49,9 @@ SHAPED_BIDS = CompiledBids(_shape_bids, np.zeros(10, np.float32))
 
 
 @inline
-def _steer_bids(bidder: Bidder, to: Controls) -> None:
+def _steer_bids(utility: Utility, to: Controls) -> None:
     """They count from the next bundle on. With all at zero, the function is not even asked."""
-    bidder.state.asks = False
+    utility.appraisal.kind = GAIN
     for place, weight in enumerate(
         (
             to.boldness,
@@ -66,29 +66,47 @@ def _steer_bids(bidder: Bidder, to: Controls) -> None:
             to.reserve,
         )
     ):
-        bidder.weights[place] = weight
-        bidder.state.asks |= weight != 0
+        utility.weights[place] = weight
+        if weight != 0:
+            utility.appraisal.kind = COMPILED
+
+
+@inline
+def _steer_talk(order: Order, to: Controls, horizon: float) -> None:
+    order.span = horizon
+    order.own_first = to.own_first
+    order.tasks_first = to.tasks_first
+    order.near_first = to.near_first
+    order.rich_first = to.rich_first
+    order.short_first = to.short_first
+    order.soon_first = to.soon_first
+    order.unclaimed_first = to.unclaimed_first
+    # Once it is on it stays so, since what waits may still have an earlier weight.
+    order.is_on |= to.own_first != 0 or to.tasks_first != 0 or to.near_first != 0
+    order.is_on |= to.rich_first != 0 or to.short_first != 0 or to.soon_first != 0
+    order.is_on |= to.unclaimed_first != 0
 
 
 @helper
-def act_compact(agent: CompactAgent, view: View, action: Actions, controls: Controls) -> bool:
+def act_compact(auction: CompactAuction, view: View, action: Actions, controls: Controls) -> bool:
+    agent, bidder = auction.agent, auction.bidder
     memory = agent.memory
-    _steer_bids(agent.bidder, controls)
-    memory.leisure = compact.LEISURE * (1 + controls.leisure)
-    memory.longest = math.ceil(1 / controls.short_bundle) if controls.short_bundle > 1e-6 else 0
-    memory.post_delay = 0.2 * controls.post_delay * agent.bidder.path.rules.horizon
-    if not compact.think(agent, view, action):
-        return False
-    if controls.speak >= QUIET:
-        weigh_pending(agent, view, controls)
-        compact.talk(agent, view, action)
-    return True
+    _steer_bids(bidder.utility, controls)
+    _steer_talk(agent.talk.order, controls, agent.rules.horizon)
+    longest = math.ceil(1 / controls.short_bundle) if controls.short_bundle > 1e-6 else 0
+    auction.tactics.longest = longest
+    memory.refills = longest > 0 or bidder.state.longest > 0
+    memory.overbids = not is_gain(bidder.utility)
+    memory.leisure = LEISURE * (1 + controls.leisure)
+    memory.post_delay = 0.2 * controls.post_delay * agent.rules.horizon
+    memory.is_quiet = controls.speak < QUIET
+    return compact.act(auction, view, action)
 
 
 @helper
 def act_dense(agent: DenseAgent, view: View, action: Actions, controls: Controls) -> bool:
     """A dense message holds everything, so all that can be chosen is whether to send it."""
-    _steer_bids(agent.bidder, controls)
+    _steer_bids(agent.bidder.utility, controls)
     goes_on = dense.act(agent, view, action)
     if controls.speak < QUIET:
         action.header.message_bytes = action.header.team_message_bytes = 0
@@ -96,19 +114,21 @@ def act_dense(agent: DenseAgent, view: View, action: Actions, controls: Controls
 
 
 @inline
-def report_dense(agent: DenseAgent | CompactAgent, report: Report) -> None:
-    report.top_value = agent.bidder.state.top_value
+def report_dense(agent: DenseAgent | CompactAuction, report: Report) -> None:
+    report.top_value = agent.bidder.utility.appraisal.top_value
     report.candidates = agent.bidder.path.state.candidates
 
 
 @inline
-def report_compact(agent: CompactAgent, report: Report) -> None:
-    report_dense(agent, report)
-    report.pending = agent.board.links[0].pending + agent.board.links[1].pending
+def report_compact(auction: CompactAuction, report: Report) -> None:
+    report_dense(auction, report)
+    links = auction.agent.board.links
+    report.pending = links[0].pending + links[1].pending
 
 
 @helper
-def believe_compact(agent: CompactAgent, view: View, outlook: Outlook) -> None:
+def believe_compact(auction: CompactAuction, view: View, outlook: Outlook) -> None:
+    agent = auction.agent
     rivals, board = agent.rivals, agent.board
     for task, own in enumerate(agent.own):
         best = max(own, rivals.best[task], agent.foreign.best[task])
@@ -123,7 +143,7 @@ def believe_compact(agent: CompactAgent, view: View, outlook: Outlook) -> None:
 @helper
 def believe_dense(agent: DenseAgent, view: View, outlook: Outlook) -> None:
     members, teams = agent.members, agent.sharing.teams
-    first = agent.progress.first_member
+    first = agent.protocol.first_member
     for task, winner in enumerate(members.beliefs.winners):
         bid, is_foreign = (
             members.beliefs.bids[task],

@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
+from tcbba_baselines.agent.functions import BidFunction
 from tcbba_baselines.auction.allocators import Auction
-from tcbba_baselines.auction.bidding.functions import BidFunction
 from tcbba_baselines.learning import bidding, dispatching, steering
 from tcbba_baselines.learning.checkpoints import SHIPPED, load_checkpoint
 from tcbba_env import Briefing, DispatchAllocator, InputError, auction_v0, load_allocator

@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from tcbba_baselines.auction.bidding.functions import BidFunction, CompiledBids
-from tcbba_baselines.auction.bidding.offers import Offer
+from tcbba_baselines.agent.functions import BidFunction, CompiledBids
+from tcbba_baselines.agent.offers import Offer
 from tcbba_baselines.learning.network import HIDDEN, evaluate, weight_count
 from tcbba_env.kit import Array, inline, kernel
 

@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
+from tcbba_baselines.agent.functions import BidFunction
 from tcbba_baselines.auction.allocators import CBBA
-from tcbba_baselines.auction.bidding.functions import BidFunction
 from tcbba_baselines.greedy import Greedy
 from tcbba_baselines.learning import bidding, dispatching, steering
 from tcbba_baselines.learning.network import initial_weights, weight_count

@@ -7,11 +7,14 @@ go when it is outbid, and bids for the next task as soon as the last one is unde
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from tcbba_baselines.rivals.pilot.choosing import begin_choice, end_choice, take_stock
-from tcbba_baselines.rivals.pilot.notes import read_notes, write_note
-from tcbba_baselines.rivals.pilot.prices import claim
-from tcbba_baselines.rivals.pilot.state import Pilot, explain_pilot, new_pilots
-from tcbba_baselines.rivals.utility import OneAtATime, Weights, utility
+import numpy as np
+
+from tcbba_baselines.agent.allocator import explain_agent
+from tcbba_baselines.agent.loop import hear_notes, post_claims, take_step
+from tcbba_baselines.agent.prices import as_claim, least_bid
+from tcbba_baselines.agent.state import Agent
+from tcbba_baselines.agent.utility import Utility, appraise_next_tasks, survey
+from tcbba_baselines.rivals.one_at_a_time import OneAtATime
 from tcbba_env import Briefing, Insight
 from tcbba_env.kit import (
     NO_BID,
@@ -30,42 +33,46 @@ class CBAA(OneAtATime):
     """An auction in which each agent bids on one task at a time."""
 
     def agents(self, briefings: Sequence[Briefing]) -> CompiledAgents:
-        pilots = new_pilots(briefings, one_at_a_time=True)
-        return CompiledAgents(act, Agent(pilots, self._weights(len(briefings))), explain)
+        count, tasks = len(briefings), briefings[0].task_slots
+        state = SingleAuction(
+            self._new_agents(briefings, is_eager=True, refills=True),
+            self._new_utilities(count, tasks),
+            np.empty((count, tasks), np.int64),
+        )
+        return CompiledAgents(act, state, explain, self._connector())
 
 
 @by_reference
-class Agent(NamedTuple):
-    pilot: Pilot
-    weights: Weights
+class SingleAuction(NamedTuple):
+    agent: Agent
+    utility: Utility
+    bids: Array  # int64[m], scratch: for the agent's open tasks
 
 
 @kernel
-def act(agent: Agent, view: View, action: Actions) -> bool:
-    pilot, route = agent.pilot, action.route
-    read_notes(pilot, view)
-    take_stock(pilot, view, route)
-    while pilot.memory.must_choose:
-        begin_choice(pilot, view, route)
-        _bid(agent, view, route)
-        end_choice(pilot, view, route)
-    write_note(pilot, view, action)
-    return True
+def act(auction: SingleAuction, view: View, action: Actions) -> bool:
+    return take_step(auction, view, action, hear_notes, _bid, post_claims)
 
 
-def explain(agent: Agent) -> Insight:
-    return explain_pilot(agent.pilot, "auction of the first tasks")
+def explain(auction: SingleAuction) -> Insight:
+    return explain_agent(auction.agent, "auction of the first tasks")
 
 
 @inline
-def _bid(agent: Agent, view: View, route: Array) -> None:
-    pilot, chosen, highest = agent.pilot, NONE, NO_BID
-    for task in range(len(pilot.prices)):
-        if pilot.for_sale[task]:
-            bid = utility(agent.weights, pilot.rules, pilot.origin, view.tasks[task])
-            if bid > highest and bid >= pilot.prices[task]:
-                chosen, highest = task, bid
-    route[0] = chosen
+def _bid(auction: SingleAuction, view: View, action: Actions) -> None:
+    agent, bids = auction.agent, auction.bids
+    tasks = agent.open_tasks[: agent.memory.open_count]
+    for place, task in enumerate(tasks):
+        bids[place] = agent.for_sale[task]
+    survey(auction.utility, agent.rules, view.tasks)
+    appraise_next_tasks(auction.utility, agent.rules, agent.origin, view.tasks, tasks, bids)
+    chosen = NONE
+    highest = NO_BID
+    for place, task in enumerate(tasks):
+        if bids[place] > highest and bids[place] >= least_bid(agent, view, task):
+            chosen = task
+            highest = bids[place]
+    action.route[0] = chosen
     if chosen != NONE:
-        route[1] = NONE
-        claim(pilot, view, chosen, highest)
+        action.route[1] = NONE
+        agent.own[chosen] = as_claim(view, highest)

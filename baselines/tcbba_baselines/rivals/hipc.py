@@ -12,18 +12,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from tcbba_baselines.agent.allocator import OneFleet, explain_agent
+from tcbba_baselines.agent.claims import NOT_FOR_SALE
+from tcbba_baselines.agent.fleet import can_serve, first_states
+from tcbba_baselines.agent.loop import hear_notes, post_claims, take_step
+from tcbba_baselines.agent.prices import as_claim, is_open, least_bid, price_for
+from tcbba_baselines.agent.state import LEISURE, Agent
+from tcbba_baselines.agent.utility import Utility, new_utilities
 from tcbba_baselines.auction.bidding.bundle import accept, propose, start_over
-from tcbba_baselines.auction.bidding.claims import NOT_FOR_SALE
 from tcbba_baselines.auction.bidding.state import REMEMBERED_GAINS, Bidder, lay_path, new_bidders
-from tcbba_baselines.rivals.pilot.choosing import (
-    begin_choice,
-    end_choice,
-    has_finished,
-    take_stock,
-)
-from tcbba_baselines.rivals.pilot.notes import read_notes, write_note
-from tcbba_baselines.rivals.pilot.prices import can_serve, claim, is_open, price_for
-from tcbba_baselines.rivals.pilot.state import Pilot, Rival, explain_pilot, new_pilots
 from tcbba_env import Briefing, Insight
 from tcbba_env.kit import (
     NO_BID,
@@ -40,6 +37,7 @@ from tcbba_env.kit import (
     kernel,
     member,
     new_paths,
+    serving,
     write_route,
 )
 
@@ -47,7 +45,7 @@ NEVER = 2**62
 
 
 @dataclass(frozen=True, kw_only=True)
-class HIPC(Rival):
+class HIPC(OneFleet):
     """Each agent plans for its neighbours too, and bids on its own part of that plan.
 
     Args:
@@ -61,9 +59,10 @@ class HIPC(Rival):
     neighbours: int = 8
     mistakes: int = 2
     wait: int = 3
-    leisure: float = 0.4
+    leisure: float = LEISURE
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         self._check("neighbours", 0, 1e6)
         self._check("mistakes", 1, 1e6)
         self._check("wait", 0, 1e6)
@@ -74,18 +73,20 @@ class HIPC(Rival):
         tasks, agents = common.task_slots, len(common.teams)
         seats = min(self.neighbours + 1, agents)
         # The greedy never goes back, so these bidders need not remember the gains of past levels.
-        bidders = new_bidders(new_paths(count * seats, tasks, common), None, REMEMBERED_GAINS)
+        utilities = new_utilities(self.utility, count * seats, tasks)
+        bidders = new_bidders(new_paths(count * seats, tasks, common), utilities, REMEMBERED_GAINS)
         wait = self.wait + 1 + common.delay + common.jitter
-        state = Agent(
-            new_pilots(briefings, leisure=self.leisure, tells_state=True),
+        state = JointPlan(
+            self._new_agents(briefings, leisure=self.leisure, first_states=first_states(common)),
             Watch.stack(count, most_mistakes=self.mistakes, wait=wait, plans=1, due=NEVER),
             Peer.zeros(count, agents),
             Seat.zeros(count, seats),
             _in_groups(bidders, count),
+            skills=np.tile(serving(common), (count, 1, 1)),
             predictions=Prediction.zeros(count, tasks),
             marks=np.zeros((count, tasks), np.uint8),
         )
-        return CompiledAgents(act, state, explain)
+        return CompiledAgents(act, state, explain, self._connector())
 
 
 class Watch(Record):
@@ -123,85 +124,92 @@ class Seat(Record):
 
 
 @by_reference
-class Agent(NamedTuple):
-    pilot: Pilot
+class JointPlan(NamedTuple):
+    agent: Agent
     watch: Watch
     peers: Array  # Peer[n]
     seats: Array  # Seat[neighbours + 1], in the order of the agents' indices
     bidders: Bidder  # A stack, with one for each seat.
+    skills: Array  # bool[n, types + 2]
     predictions: Array  # Prediction[m]
     marks: Array  # uint8[m], scratch
 
+    @property
+    def utility(self) -> Utility:
+        return self.bidders.utility
+
 
 @kernel
-def act(agent: Agent, view: View, action: Actions) -> bool:
-    pilot, route = agent.pilot, action.route
-    if has_finished(pilot, view):
-        return False
-    read_notes(pilot, view)
-    take_stock(pilot, view, route)
+def act(plan: JointPlan, view: View, action: Actions) -> bool:
+    return take_step(plan, view, action, _hear, _plan_for_all, post_claims)
+
+
+@inline
+def _hear(plan: JointPlan, view: View, action: Actions) -> None:
+    hear_notes(plan, view, action)
     # Where nothing unforeseen can happen, a missing claim says more of the link than of the plan.
-    if view.flying and pilot.progress.dynamic and agent.watch.due <= view.step:
-        _check_predictions(agent, view)
-    while pilot.memory.must_choose:
-        begin_choice(pilot, view, route)
-        _plan_for_all(agent, view, route, agent.seats[: _take_seats(agent)])
-        end_choice(pilot, view, route)
-    write_note(pilot, view, action)
-    return True
+    if view.flying and plan.agent.progress.dynamic and plan.watch.due <= view.step:
+        _check_predictions(plan, view)
 
 
-def explain(agent: Agent) -> Insight:
+def explain(plan: JointPlan) -> Insight:
     """A task that it has left to a neighbour shows as that one's, even before the claim comes."""
-    insight = explain_pilot(agent.pilot, "planning for the neighbours too")
-    is_awaited = (insight.winners == NONE) & (agent.predictions["plan"] == agent.watch["plans"])
-    insight.winners[is_awaited] = agent.predictions["winner"][is_awaited]
+    insight = explain_agent(plan.agent, "planning for the neighbours too")
+    is_awaited = (insight.winners == NONE) & (plan.predictions["plan"] == plan.watch["plans"])
+    insight.winners[is_awaited] = plan.predictions["winner"][is_awaited]
     return insight
 
 
 @inline
-def _take_seats(agent: Agent) -> int:
+def _take_seats(plan: JointPlan) -> int:
     """Seat the agent and its nearest competitors, but none that is lost or left out."""
-    pilot, me, count = agent.pilot, agent.pilot.board.state.me, 0
-    copy_record(pilot.states[me], pilot.origin)
-    for index, peer in enumerate(agent.peers):
-        state = pilot.states[index]
-        is_out = pilot.board.authors[index].lost or peer.mistakes >= agent.watch.most_mistakes
-        distance = (state.x - pilot.origin.x) ** 2 + (state.y - pilot.origin.y) ** 2
-        peer.distance = distance if pilot.competitors[index] and not is_out else math.inf
+    agent = plan.agent
+    me = agent.board.state.me
+    copy_record(agent.states[me], agent.origin)
+    for index, peer in enumerate(plan.peers):
+        state = agent.states[index]
+        is_out = agent.board.authors[index].lost or peer.mistakes >= plan.watch.most_mistakes
+        distance = (state.x - agent.origin.x) ** 2 + (state.y - agent.origin.y) ** 2
+        peer.distance = distance if agent.competitors[index] and not is_out else math.inf
         peer.is_seated = index == me
-    for _ in range(len(agent.seats) - 1):
-        nearest, least = me, math.inf
-        for index, peer in enumerate(agent.peers):
+    for _ in range(len(plan.seats) - 1):
+        nearest = me
+        least = math.inf
+        for index, peer in enumerate(plan.peers):
             if peer.distance < least and not peer.is_seated:
-                nearest, least = index, peer.distance
-        agent.peers[nearest].is_seated = True
-    for index, peer in enumerate(agent.peers):
+                nearest = index
+                least = peer.distance
+        plan.peers[nearest].is_seated = True
+    count = 0
+    for index, peer in enumerate(plan.peers):
         if peer.is_seated:
-            agent.seats[count].agent, count = index, count + 1
+            plan.seats[count].agent = index
+            count += 1
     return count
 
 
 @inline
-def _plan_for_all(agent: Agent, view: View, route: Array, seats: Array) -> None:
+def _plan_for_all(plan: JointPlan, view: View, action: Actions) -> None:
     """The greedy, until the agent itself can win no more."""
-    pilot, mine = agent.pilot, 0
+    agent, route = plan.agent, action.route
+    seats = plan.seats[: _take_seats(plan)]
+    mine = 0
     for place, seat in enumerate(seats):
-        mine = place if seat.agent == pilot.board.state.me else mine
-        _start_bidder(agent, view, member(agent.bidders, place), seat.agent, route)
-        seat.candidate, seat.bid = propose(member(agent.bidders, place))
-    own = member(agent.bidders, mine)
-    agent.watch.plans += 1
+        mine = place if seat.agent == agent.board.state.me else mine
+        _start_bidder(plan, view, member(plan.bidders, place), seat.agent, route)
+        seat.candidate, seat.bid = propose(member(plan.bidders, place))
+    own = member(plan.bidders, mine)
+    plan.watch.plans += 1
     while seats[mine].bid != NO_BID:
         winner = 0
         for place, seat in enumerate(seats):
             winner = place if seat.bid > seats[winner].bid else winner
-        task = agent.bidders.path.indices[winner, seats[winner].candidate]
-        accept(member(agent.bidders, winner), seats[winner].candidate, seats[winner].bid)
-        if winner != mine and pilot.for_sale[task]:
-            _predict(agent.watch, view, agent.predictions[task], seats[winner].agent)
+        task = plan.bidders.path.indices[winner, seats[winner].candidate]
+        accept(member(plan.bidders, winner), seats[winner].candidate, seats[winner].bid)
+        if winner != mine and agent.for_sale[task]:
+            _predict(plan.watch, view, plan.predictions[task], seats[winner].agent)
         for place, seat in enumerate(seats):
-            bidder = member(agent.bidders, place)
+            bidder = member(plan.bidders, place)
             taken = find_candidate(bidder.path, task)
             if taken != NONE:
                 bidder.prices[taken] = NOT_FOR_SALE
@@ -210,45 +218,52 @@ def _plan_for_all(agent: Agent, view: View, route: Array, seats: Array) -> None:
     lay_path(own)
     write_route(own.path, route)
     for entry in own.bundle[: own.state.size]:
-        claim(pilot, view, entry.task, entry.bid)
+        agent.own[entry.task] = as_claim(view, entry.bid)
 
 
 @inline
-def _start_bidder(agent: Agent, view: View, bidder: Bidder, index: int, route: Array) -> None:
+def _start_bidder(plan: JointPlan, view: View, bidder: Bidder, index: int, route: Array) -> None:
     """Each must beat the claims that have been heard of, as it really would have to."""
-    pilot, path, state = agent.pilot, bidder.path, agent.pilot.states[index]
-    is_me = index == pilot.board.state.me
+    agent, path = plan.agent, bidder.path
+    state = agent.states[index]
+    is_me = index == agent.board.state.me
     if view.flying and not is_me:
         state.free_at = max(state.free_at, view.now)
-    for task in range(len(agent.marks)):
-        agent.marks[task] = is_open(pilot, view, task) and can_serve(pilot, view, index, task)
-    start_over(bidder, state, view.tasks, pilot.for_sale if is_me else agent.marks, route[:0])
+    for task in range(len(plan.marks)):
+        is_able = can_serve(plan.skills, index, view.tasks[task])
+        plan.marks[task] = is_able and is_open(agent, view, task)
+    start_over(bidder, state, view.tasks, agent.for_sale if is_me else plan.marks, route[:0])
     for candidate, task in enumerate(path.indices[: path.state.candidates]):
-        bidder.prices[candidate] = pilot.prices[task] if is_me else price_for(pilot, task, index)
+        least = least_bid(agent, view, task) if is_me else price_for(agent, task, index)
+        bidder.prices[candidate] = least
 
 
 @inline
 def _predict(watch: Watch, view: View, prediction: Prediction, winner: int) -> None:
     if prediction.plan != watch.plans - 1 or prediction.winner != winner:
-        prediction.winner, prediction.due = winner, view.step + watch.wait
-    prediction.plan, watch.due = watch.plans, min(watch.due, prediction.due)
+        prediction.winner = winner
+        prediction.due = view.step + watch.wait
+    prediction.plan = watch.plans
+    watch.due = min(watch.due, prediction.due)
 
 
 @inline
-def _check_predictions(agent: Agent, view: View) -> None:
+def _check_predictions(plan: JointPlan, view: View) -> None:
     """Choose again if a task that was left to a neighbour is still unclaimed."""
-    pilot, watch, agent.watch.due = agent.pilot, agent.watch, NEVER
-    for peer in agent.peers:
+    agent, watch = plan.agent, plan.watch
+    watch.due = NEVER
+    for peer in plan.peers:
         peer.was_trusted = peer.has_failed_to_claim = False
-    for task, prediction in enumerate(agent.predictions):
+    for task, prediction in enumerate(plan.predictions):
         if prediction.plan == watch.plans and prediction.due > view.step:
             watch.due = min(watch.due, prediction.due)
         elif prediction.plan == watch.plans:
-            peer, prediction.plan = agent.peers[prediction.winner], 0
+            prediction.plan = 0
+            peer = plan.peers[prediction.winner]
             peer.was_trusted = True
-            if is_open(pilot, view, task) and not pilot.best[task]:
-                peer.has_failed_to_claim = pilot.memory.must_choose = True
-    for peer in agent.peers:
+            if is_open(agent, view, task) and not agent.rivals.best[task]:
+                peer.has_failed_to_claim = agent.memory.must_choose = True
+    for peer in plan.peers:
         if peer.was_trusted:
             peer.mistakes = peer.mistakes + 1 if peer.has_failed_to_claim else 0
 

@@ -11,12 +11,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tcbba_baselines.auction.departure import ANCHOR_ROUNDS
-from tcbba_baselines.rivals.pilot.choosing import begin_choice, end_choice, take_stock
-from tcbba_baselines.rivals.pilot.notes import get_state, put_state, read_notes, write_note
-from tcbba_baselines.rivals.pilot.prices import can_serve, is_open
-from tcbba_baselines.rivals.pilot.state import Pilot, explain_pilot, new_pilots
-from tcbba_baselines.rivals.utility import OneAtATime, Weights, utility
+from tcbba_baselines.agent.allocator import explain_agent
+from tcbba_baselines.agent.departure import ANCHOR_ROUNDS
+from tcbba_baselines.agent.encoding import get_state, put_state
+from tcbba_baselines.agent.fleet import can_serve, first_states
+from tcbba_baselines.agent.loop import hear_notes, post_claims, take_step
+from tcbba_baselines.agent.prices import is_open
+from tcbba_baselines.agent.state import Agent
+from tcbba_baselines.agent.utility import Utility, appraise_next_tasks, survey
+from tcbba_baselines.rivals.assignment import Column, assign
+from tcbba_baselines.rivals.one_at_a_time import OneAtATime
 from tcbba_env import Briefing, Insight
 from tcbba_env.kit import (
     NO_BID,
@@ -29,158 +33,150 @@ from tcbba_env.kit import (
     View,
     by_reference,
     fill,
-    helper,
     inline,
     kernel,
+    serving,
     type_column,
+    visit,
 )
-
-FAR = 2**62
 
 
 class Hungarian(OneAtATime):
     """Each agent solves the assignment of one task to each agent, and takes its own."""
 
     def agents(self, briefings: Sequence[Briefing]) -> CompiledAgents:
-        count, agents, tasks = len(briefings), len(briefings[0].teams), briefings[0].task_slots
-        pilots = new_pilots(briefings, one_at_a_time=True, tells_state=True)
-        rows, columns = Row.zeros(count, agents), Column.zeros(count, max(tasks, agents))
-        state = Agent(pilots, self._weights(count), rows, columns, pilots.serves[:, 0].copy())
-        return CompiledAgents(act, state, explain)
+        common = briefings[0]
+        count, agents, tasks = len(briefings), len(common.teams), common.task_slots
+        skills = serving(common)
+        width = max(tasks, agents)
+        state = Assignment(
+            self._new_agents(
+                briefings, is_eager=True, refills=True, first_states=first_states(common)
+            ),
+            self._new_utilities(count, tasks),
+            np.tile(skills, (count, 1, 1)),
+            Share.zeros(count, agents),
+            rows=np.empty((count, agents), np.int32),
+            tasks=np.empty((count, tasks), np.int32),
+            entries=np.empty((count, agents * width), np.int64),  # Most of it is never touched.
+            profits=np.empty((count, agents), np.int64),
+            columns=Column.zeros(count, width),
+            wanted=np.empty((count, skills.shape[1]), bool),
+        )
+        return CompiledAgents(act, state, explain, self._connector())
 
 
-class Row(Record):
-    """An agent."""
+class Share(Record):
+    """What an agent gets."""
 
-    takes_part: bool
-    profit: int  # The dual variables: a profit and a price add up to the utility at least.
     task: int
     utility: int
 
 
-class Column(Record):
-    """A task, or NONE where there are more agents than tasks."""
-
-    task: int
-    price: int
-    holder: int
-    # In the search for a chain of exchanges that ends in a free column:
-    loss: int  # What the best chain to this column gives up.
-    before: int  # The column before it in that chain.
-    is_reached: bool
-
-
 @by_reference
-class Agent(NamedTuple):
-    pilot: Pilot
-    weights: Weights
-    rows: Array  # Row[n]
+class Assignment(NamedTuple):
+    agent: Agent
+    utility: Utility
+    skills: Array  # bool[n, types + 2]
+    shares: Array  # Share[n]
+    # Scratch:
+    rows: Array  # int32[n]: the agents that take part
+    tasks: Array  # int32[m]: those of the first columns; any others stand for no task
+    entries: Array  # int64[n * (m or n)]
+    profits: Array  # int64[n]
     columns: Array  # Column[m or n]
-    wanted: Array  # bool[types + 2], scratch: the types that some row can serve
+    wanted: Array  # bool[types + 2]: the types that some row can serve
 
 
 @kernel
-def act(agent: Agent, view: View, action: Actions) -> bool:
-    pilot, route = agent.pilot, action.route
-    read_notes(pilot, view)
-    take_stock(pilot, view, route)
-    while pilot.memory.must_choose:
-        begin_choice(pilot, view, route)
-        # It solves with its own state as the others will hear it.
-        get_state(pilot, pilot.board.state.me, action.message[: put_state(pilot, action.message)])
-        _assign(agent, view)
-        route[0] = agent.rows[pilot.board.state.me].task
-        if route[0] != NONE:
-            route[1] = NONE
-        end_choice(pilot, view, route)
-    write_note(pilot, view, action)
-    return True
+def act(assignment: Assignment, view: View, action: Actions) -> bool:
+    return take_step(assignment, view, action, hear_notes, _take_own_share, post_claims)
 
 
-def explain(agent: Agent) -> Insight:
+def explain(assignment: Assignment) -> Insight:
     """The tasks that are under way or done, and the assignment as this agent has solved it."""
-    insight = explain_pilot(agent.pilot, "assignment of the first tasks")
-    holders = np.flatnonzero(agent.rows["utility"])
-    tasks, own = agent.rows["task"][holders], holders == agent.pilot.board.state["me"]
-    insight.bids[tasks], insight.winners[tasks] = (
-        agent.rows["utility"][holders] / PER_POINT,
-        holders,
-    )
-    return replace(insight, bundle=(*insight.bundle, *tasks[own].tolist()))
+    insight = explain_agent(assignment.agent, "assignment of the first tasks")
+    holders = np.flatnonzero(assignment.shares["utility"])
+    shares = assignment.shares[holders]
+    insight.bids[shares["task"]] = shares["utility"] / PER_POINT
+    insight.winners[shares["task"]] = holders
+    own = shares["task"][holders == assignment.agent.board.state["me"]]
+    return replace(insight, bundle=(*insight.bundle, *own.tolist()))
 
 
 @inline
-def _assign(agent: Agent, view: View) -> None:
-    """Give each row the task that it has in an assignment of the highest total utility."""
-    columns = agent.columns[: _lay_out(agent, view)]
-    for index, row in enumerate(agent.rows):
-        if row.takes_part:
-            _add_row(agent, view, columns, index)
-    for column in columns:
-        if column.holder != NONE:
-            row = agent.rows[column.holder]
-            row.utility = _entry(agent, view, column.holder, column.task)
-            row.task = column.task if row.utility else NONE
+def _take_own_share(assignment: Assignment, view: View, action: Actions) -> None:
+    agent = assignment.agent
+    me = agent.board.state.me
+    # It solves with its own state as the others will hear it.
+    size = put_state(agent.rules, agent.first_states[me], agent.origin, action.message)
+    get_state(agent.rules, agent.first_states[me], action.message[:size], agent.states[me])
+    _solve(assignment, view)
+    action.route[0] = assignment.shares[me].task
+    if action.route[0] != NONE:
+        action.route[1] = NONE
 
 
 @inline
-def _lay_out(agent: Agent, view: View) -> int:
-    """Choose the rows and the columns, and return how many columns there are."""
-    pilot, wanted, rows, count = agent.pilot, agent.wanted, 0, 0
-    fill(wanted, False)
+def _solve(assignment: Assignment, view: View) -> None:
+    """Give each agent the task that it has in an assignment of the highest total utility."""
+    rows = assignment.rows[: _choose_rows(assignment, view)]
+    tasks = assignment.tasks[: _choose_tasks(assignment, view, rows)]
+    width = max(len(tasks), len(rows))
+    entries = assignment.entries[: len(rows) * width]
+    survey(assignment.utility, assignment.agent.rules, view.tasks)
+    for row, index in enumerate(rows):
+        _appraise_row(assignment, view, index, tasks, entries[row * width : (row + 1) * width])
+    assign(entries, assignment.profits[: len(rows)], assignment.columns[:width])
+    for share in assignment.shares:
+        share.task = NONE
+        share.utility = NO_BID
+    for place, task in enumerate(tasks):
+        row = assignment.columns[place].holder
+        if row != NONE and entries[row * width + place]:
+            assignment.shares[rows[row]].task = task
+            assignment.shares[rows[row]].utility = entries[row * width + place]
+
+
+@inline
+def _choose_rows(assignment: Assignment, view: View) -> int:
+    agent = assignment.agent
     # An agent tells its state only when it chooses, so an old one is brought forward.
-    long_ago = view.now - ANCHOR_ROUNDS * pilot.rules.step_seconds if view.flying else 0.0
-    for index, row in enumerate(agent.rows):
-        row.takes_part = pilot.competitors[index] and not pilot.board.authors[index].lost
-        row.task, row.utility, rows = NONE, NO_BID, rows + int(row.takes_part)
-        pilot.states[index].free_at = max(pilot.states[index].free_at, long_ago)
-        for kind in range(len(wanted) if row.takes_part else 0):
-            wanted[kind] |= pilot.serves[index, kind]
-    for task in range(len(pilot.own)):
-        if wanted[type_column(view.tasks[task], len(wanted))] and is_open(pilot, view, task):
-            agent.columns[count].task, count = task, count + 1
-    for place, column in enumerate(agent.columns[: max(count, rows)]):
-        column.task = column.task if place < count else NONE
-        column.price, column.holder = 0, NONE
-    return max(count, rows)
+    long_ago = view.now - ANCHOR_ROUNDS * agent.rules.step_seconds if view.flying else 0.0
+    count = 0
+    for index, state in enumerate(agent.states):
+        if agent.competitors[index] and not agent.board.authors[index].lost:
+            state.free_at = max(state.free_at, long_ago)
+            assignment.rows[count] = index
+            count += 1
+    return count
 
 
 @inline
-def _add_row(agent: Agent, view: View, columns: Array, newcomer: int) -> None:
-    """Find the chain of exchanges that loses least, by Dijkstra's method, and carry it out."""
-    for column in columns:
-        column.loss, column.is_reached = FAR, False
-    agent.rows[newcomer].profit = 0
-    index, last, loss = newcomer, NONE, 0
-    while index != NONE:
-        nearest, least = NONE, FAR
-        for place, column in enumerate(columns):
-            if not column.is_reached:
-                margin = column.price - _entry(agent, view, index, column.task)
-                if loss + agent.rows[index].profit + margin < column.loss:
-                    column.loss, column.before = loss + agent.rows[index].profit + margin, last
-                rank = 2 * column.loss + int(column.holder != NONE)  # Of equals, a free one.
-                if rank < least:
-                    nearest, least = place, rank
-        columns[nearest].is_reached = True
-        index, last, loss = columns[nearest].holder, nearest, columns[nearest].loss
-    agent.rows[newcomer].profit = -loss
-    for column in columns:
-        if column.is_reached and column.holder != NONE:
-            column.price += loss - column.loss
-            agent.rows[column.holder].profit -= loss - column.loss
-    while last != NONE:
-        before = columns[last].before
-        columns[last].holder, last = newcomer if before == NONE else columns[before].holder, before
+def _choose_tasks(assignment: Assignment, view: View, rows: Array) -> int:
+    wanted = assignment.wanted
+    fill(wanted, False)
+    for index in rows:
+        for kind in range(len(wanted)):
+            wanted[kind] |= assignment.skills[index, kind]
+    count = 0
+    for task, row in enumerate(view.tasks):
+        if wanted[type_column(row, len(wanted))] and is_open(assignment.agent, view, task):
+            assignment.tasks[count] = task
+            count += 1
+    return count
 
 
-@helper
-def _entry(agent: Agent, view: View, index: int, task: int) -> int:
-    """One entry of the matrix. Few are needed twice, so none is stored."""
-    pilot = agent.pilot
-    if task == NONE or not can_serve(pilot, view, index, task):
-        return NO_BID
-    row, is_mine = view.tasks[task], index == pilot.board.state.me
-    if is_mine and not utility(agent.weights, pilot.rules, pilot.origin, row):
-        return NO_BID  # Its state as told is rounded, and may be a little old.
-    return utility(agent.weights, pilot.rules, pilot.states[index], row)
+@inline
+def _appraise_row(
+    assignment: Assignment, view: View, index: int, tasks: Array, entries: Array
+) -> None:
+    agent = assignment.agent
+    rules, origin = agent.rules, agent.origin
+    fill(entries, NO_BID)
+    for place, task in enumerate(tasks):
+        entries[place] = can_serve(assignment.skills, index, view.tasks[task])
+        if entries[place] and index == agent.board.state.me:
+            # Its state as told is rounded, and may be a little old.
+            entries[place] = visit(rules, origin, origin, origin.free_at, view.tasks[task]).in_time
+    appraise_next_tasks(assignment.utility, rules, agent.states[index], view.tasks, tasks, entries)

@@ -11,20 +11,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tcbba_baselines.auction.bidding.claims import NOT_FOR_SALE
-from tcbba_baselines.rivals.pilot.choosing import (
-    begin_choice,
-    end_choice,
-    has_finished,
-    take_stock,
+from tcbba_baselines.agent.allocator import OneFleet, explain_agent
+from tcbba_baselines.agent.claims import NOT_FOR_SALE
+from tcbba_baselines.agent.loop import hear_notes, post_claims, take_step
+from tcbba_baselines.agent.offers import describe_insertion
+from tcbba_baselines.agent.prices import as_claim, least_bid
+from tcbba_baselines.agent.state import LEISURE, Agent
+from tcbba_baselines.agent.utility import (
+    Utility,
+    appraise_insertions,
+    bid_on_offer,
+    is_gain,
+    new_utilities,
+    survey,
 )
-from tcbba_baselines.rivals.pilot.notes import read_notes, write_note
-from tcbba_baselines.rivals.pilot.prices import claim
-from tcbba_baselines.rivals.pilot.state import Pilot, Rival, explain_pilot, new_pilots
 from tcbba_env import Briefing, Insight
 from tcbba_env.kit import (
     NO_BID,
     NONE,
+    PER_POINT,
     Actions,
     Array,
     CompiledAgents,
@@ -36,10 +41,10 @@ from tcbba_env.kit import (
     by_reference,
     fill,
     find_candidate,
+    helper,
     inline,
     insert,
     kernel,
-    last_start,
     marginal_gain,
     new_paths,
     removal_loss,
@@ -54,7 +59,7 @@ ESTIMATED = -1
 
 
 @dataclass(frozen=True, kw_only=True)
-class PI(Rival):
+class PI(OneFleet):
     """Performance impact: a task goes to the agent whose path it matters most to.
 
     Args:
@@ -67,21 +72,23 @@ class PI(Rival):
 
     drops: int = 6
     afresh: bool = True
-    leisure: float = 0.4
+    leisure: float = LEISURE
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         self._check("drops", 1, 1000)
         self._check("leisure", 0, 1)
 
     def agents(self, briefings: Sequence[Briefing]) -> CompiledAgents:
         count, tasks = len(briefings), briefings[0].task_slots
-        state = Agent(
-            new_pilots(briefings, leisure=self.leisure),
+        state = Exchange(
+            self._new_agents(briefings, leisure=self.leisure),
+            new_utilities(self.utility, count, tasks),
             Settings.stack(count, drops=self.drops, afresh=self.afresh),
             new_paths(count, tasks, briefings[0]),
-            *np.zeros((4, count, tasks), np.int64),
+            *np.zeros((5, count, tasks), np.int64),
         )
-        return CompiledAgents(act, state, explain)
+        return CompiledAgents(act, state, explain, self._connector())
 
 
 class Settings(Record):
@@ -90,127 +97,153 @@ class Settings(Record):
 
 
 @by_reference
-class Agent(NamedTuple):
-    pilot: Pilot
+class Exchange(NamedTuple):
+    agent: Agent
+    utility: Utility
     settings: Settings
     path: Path
     drops: Array  # int64[m]: how often it has dropped each task, since tasks last appeared
     # Scratch, by candidate:
-    prices: Array  # int64[m]: the gain that it takes to include it
+    least_bids: Array  # int64[m]: the significance that it takes to hold it
+    prices: Array  # int64[m]: the same to include it
     gains: Array  # int64[m]
     places: Array  # int64[m]: the stop behind which it has that gain, or ESTIMATED for a bound
 
 
 @kernel
-def act(agent: Agent, view: View, action: Actions) -> bool:
-    pilot, route = agent.pilot, action.route
-    if has_finished(pilot, view):
-        return False
-    read_notes(pilot, view)
-    take_stock(pilot, view, route)
-    while pilot.memory.must_choose:
-        begin_choice(pilot, view, route)
-        _revise(agent, view, route)
-        end_choice(pilot, view, route)
-    write_note(pilot, view, action)
-    return True
+def act(exchange: Exchange, view: View, action: Actions) -> bool:
+    return take_step(exchange, view, action, hear_notes, _revise, post_claims)
 
 
-def explain(agent: Agent) -> Insight:
-    return explain_pilot(agent.pilot, "exchange of tasks by significance")
+def explain(exchange: Exchange) -> Insight:
+    return explain_agent(exchange.agent, "exchange of tasks by significance")
 
 
 @inline
-def _revise(agent: Agent, view: View, route: Array) -> None:
+def _revise(exchange: Exchange, view: View, action: Actions) -> None:
     """An inclusion can lower another task's significance, so go on until neither phase acts."""
-    pilot, path = agent.pilot, agent.path
-    if pilot.memory.has_new_tasks:
-        fill(agent.drops, 0)
-        if agent.settings.afresh:
+    agent, path, route = exchange.agent, exchange.path, action.route
+    if agent.memory.has_new_tasks:
+        fill(exchange.drops, 0)
+        if exchange.settings.afresh:
             route[0] = NONE
-    _lay_path(agent, view, route)
+    _lay_path(exchange, view, route)
     while True:
-        remove_tasks(agent)
+        remove_tasks(exchange)
         length = path.state.length
-        include_tasks(agent)
+        include_tasks(exchange)
         if path.state.length == length:
             break
     write_route(path, route)
     for stop in range(1, path.state.length + 1):
-        claim(pilot, view, route[stop - 1], to_bid(removal_loss(path, stop)))
+        agent.own[route[stop - 1]] = as_claim(view, _significance(exchange, stop))
+
+
+@helper
+def _significance(exchange: Exchange, stop: int) -> int:
+    """What the utility would bid to put a stop back into the path."""
+    path, utility = exchange.path, exchange.utility
+    loss = removal_loss(path, stop)
+    if is_gain(utility):
+        return to_bid(loss)
+    candidate = path.order[stop]
+    remove(path, stop)
+    time_path(path)
+    describe_insertion(utility.offers[0], path, candidate, stop - 1, to_bid(loss) / PER_POINT)
+    insert(path, candidate, stop - 1)
+    time_path(path)
+    return bid_on_offer(utility, path.rules)
 
 
 @inline
-def _lay_path(agent: Agent, view: View, route: Array) -> None:
+def _lay_path(exchange: Exchange, view: View, route: Array) -> None:
     """With what is still for sale of the route, and can still be flown."""
-    path = agent.path
-    start_path(path, agent.pilot.origin, view.tasks, agent.pilot.for_sale)
+    path = exchange.path
+    start_path(path, exchange.agent.origin, view.tasks, exchange.agent.for_sale)
+    survey(exchange.utility, path.rules, view.tasks)
+    for candidate, task in enumerate(path.indices[: path.state.candidates]):
+        exchange.least_bids[candidate] = least_bid(exchange.agent, view, task)
     for task in route:
         if task == NONE:
             break
-        candidate, length = find_candidate(path, task), path.state.length
+        candidate = find_candidate(path, task)
+        length = path.state.length
         fits = candidate != NONE and length < path.agent.room
         if fits and marginal_gain(path, view.tasks[task], length) > -math.inf:
             insert(path, candidate, length)
 
 
 @inline
-def remove_tasks(agent: Agent) -> None:
+def remove_tasks(exchange: Exchange) -> None:
     """Drop the tasks that matter more to another agent, first the one where that is most so."""
-    path = agent.path
+    path = exchange.path
     while True:
         time_path(path)
-        worst, widest = NONE, 0
+        worst = NONE
+        widest = 0
         for stop in range(1, path.state.length + 1):
             candidate = path.order[stop]
-            gap = agent.pilot.prices[path.indices[candidate]] - to_bid(removal_loss(path, stop))
-            if path.stops[stop].start > last_start(path.rules, path.agent, path.tasks[candidate]):
+            gap = exchange.least_bids[candidate] - _significance(exchange, stop)
+            if path.stops[stop].start > path.stops[stop].deadline:
                 gap = NOT_FOR_SALE  # With rounded distances, a removal can make a later stop late.
             if gap > widest:
-                worst, widest = stop, gap
+                worst = stop
+                widest = gap
         if worst == NONE:
             return
-        agent.drops[path.indices[path.order[worst]]] += 1
+        exchange.drops[path.indices[path.order[worst]]] += 1
         remove(path, worst)
 
 
 @inline
-def include_tasks(agent: Agent) -> None:
+def include_tasks(exchange: Exchange) -> None:
     """While there is room, insert the task whose gain most exceeds its believed significance."""
-    path, prices = agent.path, agent.prices[: agent.path.state.candidates]
+    path = exchange.path
+    prices = exchange.prices[: path.state.candidates]
     for candidate, task in enumerate(path.indices[: len(prices)]):
-        prices[candidate] = NOT_FOR_SALE if is_barred(agent, task) else agent.pilot.prices[task]
+        least = exchange.least_bids[candidate]
+        prices[candidate] = NOT_FOR_SALE if is_barred(exchange, task) else least
     for candidate in path.order[1 : path.state.length + 1]:
         prices[candidate] = NOT_FOR_SALE
     while path.state.length < min(path.agent.room, len(prices)):
-        best = _best_inclusion(agent, prices)
+        best = _best_inclusion(exchange, prices)
         if best == NONE:
             return
-        insert(path, best, agent.places[best])
+        insert(path, best, exchange.places[best])
         prices[best] = NOT_FOR_SALE
 
 
 @inline
-def is_barred(agent: Agent, task: int) -> bool:
+def is_barred(exchange: Exchange, task: int) -> bool:
     """Of two agents that drop a task in turn, one must give up first, or nobody would serve it."""
-    pilot, most = agent.pilot, agent.settings.drops
-    return bool(
-        agent.drops[task] >= (most if pilot.best[task] else 2 * most + pilot.board.state.me)
-    )
+    agent = exchange.agent
+    most = exchange.settings.drops
+    if not agent.rivals.best[task]:
+        most = 2 * most + agent.board.state.me
+    return bool(exchange.drops[task] >= most)
 
 
 @inline
-def _best_inclusion(agent: Agent, prices: Array) -> int:
+def _best_inclusion(exchange: Exchange, prices: Array) -> int:
     """A gain is worked out exactly only once its bound is the best."""
-    path, gains, places = agent.path, agent.gains[: len(prices)], agent.places[: len(prices)]
+    path = exchange.path
+    gains = exchange.gains[: len(prices)]
+    places = exchange.places[: len(prices)]
     fill(gains, NO_BID)
     fill(places, ESTIMATED)
     bound_gains(path, 0, path.state.length, gains)
+    if not is_gain(exchange.utility):
+        for candidate, price in enumerate(prices):
+            if price == NOT_FOR_SALE:
+                gains[candidate] = NO_BID
+        appraise_insertions(exchange.utility, path, gains, places)
     while True:
-        best, widest = NONE, -1
+        best = NONE
+        widest = -1
         for candidate in range(len(prices)):
             if gains[candidate] - prices[candidate] > widest:
-                best, widest = candidate, gains[candidate] - prices[candidate]
+                best = candidate
+                widest = gains[candidate] - prices[candidate]
         if best == NONE or places[best] != ESTIMATED:
             return best
         gains[best], places[best] = best_insertion(path, best)

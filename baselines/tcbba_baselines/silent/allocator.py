@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tcbba_baselines.agent.fleet import Fleet
 from tcbba_baselines.onboard.cockpit import (
     Cockpit,
     connect,
@@ -19,7 +20,6 @@ from tcbba_baselines.onboard.cockpit import (
     set_route,
     wake,
 )
-from tcbba_baselines.onboard.fleet import Fleet
 from tcbba_baselines.silent.crew import Crew, Solutions
 from tcbba_baselines.silent.heir import Heir
 from tcbba_baselines.silent.scout import Scout

@@ -5,8 +5,8 @@ So nothing here may depend on which member it runs in: even its own place is rec
 
 import numpy as np
 
+from tcbba_baselines.agent.fleet import Fleet
 from tcbba_baselines.onboard.cockpit import Cockpit
-from tcbba_baselines.onboard.fleet import Fleet
 from tcbba_baselines.onboard.flight import Flight
 from tcbba_baselines.onboard.problem import Problem
 from tcbba_env import Briefing

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from tcbba_baselines.agent.fleet import Fleet
 from tcbba_baselines.onboard.cockpit import Cockpit, been_to
-from tcbba_baselines.onboard.fleet import Fleet
 from tcbba_baselines.onboard.problem import Problem
 from tcbba_baselines.silent.crew import Crew
 from tcbba_env import Briefing

@@ -6,7 +6,8 @@ rebuilding costs next to nothing up to the first choice that changes.
 
 import math
 
-from tcbba_baselines.auction.bidding.claims import NOT_FOR_SALE, RESERVED
+from tcbba_baselines.agent.claims import NOT_FOR_SALE, RESERVED
+from tcbba_baselines.agent.utility import survey
 from tcbba_baselines.auction.bidding.gains import appraise, row_start
 from tcbba_baselines.auction.bidding.state import ESTIMATED, Bidder, lay_path
 from tcbba_env.kit import (
@@ -30,7 +31,8 @@ def build_bundle(bidder: Bidder, first: int) -> None:
     state, prices = bidder.state, bidder.prices[: bidder.path.state.candidates]
     size = _first_change(bidder, prices) if state.built_from == first else first
     if size != state.size or size != state.deep_level:
-        state.size, state.deep_level = size, NONE
+        state.size = size
+        state.deep_level = NONE
     for entry in bidder.bundle[:size]:
         prices[entry.candidate] = NOT_FOR_SALE
     while True:
@@ -51,10 +53,11 @@ def _first_change(bidder: Bidder, prices: Array) -> int:
 
     A task that has become cheaper cannot displace one whose bid would have met its old price too.
     """
-    dearest, level = 0, bidder.state.built_from
+    dearest = 0
     for candidate in range(len(prices)):
         old = bidder.old_prices[candidate]
         dearest = max(dearest, old if prices[candidate] < old else 0)
+    level = bidder.state.built_from
     for entry in bidder.bundle[level : bidder.state.size]:
         if entry.bid < max(dearest, prices[entry.candidate]):
             break
@@ -75,7 +78,8 @@ def propose(bidder: Bidder) -> tuple[int, int]:
         return NONE, NO_BID
     cap = bidder.bundle[state.size - 1].bid if state.size else RESERVED
     row = row_start(bidder)
-    gains, places = bidder.gains[row : row + candidates], bidder.places[row : row + candidates]
+    gains = bidder.gains[row : row + candidates]
+    places = bidder.places[row : row + candidates]
     appraise(bidder, gains, places)
     while True:
         best = _best_winnable(gains, bidder.prices, cap)
@@ -90,32 +94,33 @@ def propose(bidder: Bidder) -> tuple[int, int]:
 @inline
 def accept(bidder: Bidder, candidate: int, bid: int) -> None:
     """Add the candidate that `propose` has just named."""
-    state, entry = bidder.state, bidder.bundle[bidder.state.size]
+    state = bidder.state
+    entry = bidder.bundle[state.size]
     if entry.candidate != candidate or state.appraised <= state.size + 1:
         state.appraised = min(state.appraised, state.size + 1)
         state.laid = state.laid if state.laid <= state.size else NONE
-    entry.task, entry.candidate, entry.bid = bidder.path.indices[candidate], candidate, bid
+    entry.task = bidder.path.indices[candidate]
+    entry.candidate = candidate
+    entry.bid = bid
     entry.after = bidder.places[row_start(bidder) + candidate]
     entry.gain = bidder.gains[row_start(bidder) + candidate]
     bidder.prices[candidate] = NOT_FOR_SALE
-    state.size, state.built_from = state.size + 1, NONE
+    state.size += 1
+    state.built_from = NONE
 
 
 @helper
 def start_over(
-    bidder: Bidder, origin: AgentRow, tasks: Array, eligible: Array, kept: Array, top: float = 0.0
+    bidder: Bidder, origin: AgentRow, tasks: Array, eligible: Array, kept: Array
 ) -> None:
-    """Choose the candidates, and begin with those of the tasks `kept` that can still be flown.
-
-    `top` is the highest value among the tasks, or 0 to have it looked up.
-    """
+    """Choose the candidates, and begin with those of the tasks `kept` that can still be flown."""
     state, path = bidder.state, bidder.path
     start_path(path, origin, tasks, eligible)
+    survey(bidder.utility, path.rules, tasks)
     state.size = state.appraised = state.laid = 0
-    state.built_from = NONE
-    state.deep_level, state.top_value, state.discounted, state.uniform = NONE, top, False, True
-    for task in tasks[: len(tasks) if len(bidder.offers) and not top else 0]:
-        state.top_value = max(state.top_value, task.value)
+    state.built_from = state.deep_level = NONE
+    state.discounted = False
+    state.uniform = True
     for task in path.tasks[: path.state.candidates]:
         state.discounted |= task.discount > 0
         state.uniform &= task.discount == path.tasks[0].discount and task.earliest <= origin.free_at
@@ -124,7 +129,9 @@ def start_over(
         fits = candidate != NONE and state.size < min(path.agent.room, path.state.candidates)
         if fits and marginal_gain(path, tasks[index], state.size) > -math.inf:
             entry = bidder.bundle[state.size]
-            entry.task, entry.candidate, entry.after = index, candidate, state.size
+            entry.task = index
+            entry.candidate = candidate
+            entry.after = state.size
             entry.bid = entry.gain = RESERVED
             state.size += 1
             lay_path(bidder)
@@ -134,10 +141,11 @@ def start_over(
 @inline
 def _best_winnable(gains: Array, prices: Array, cap: int) -> int:
     """Two plain reductions, which vectorise where one search for the best index would not."""
-    top, first = NO_BID, len(gains)
+    top = NO_BID
     for candidate in range(len(gains)):
         wins = min(gains[candidate], cap) >= prices[candidate]
         top = max(top, gains[candidate] if wins else NO_BID)
+    first = len(gains)
     for candidate in range(len(gains)):
         is_top = (gains[candidate] == top) & (min(top, cap) >= prices[candidate])
         first = min(first, candidate if is_top else len(gains))

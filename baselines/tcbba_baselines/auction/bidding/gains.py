@@ -2,8 +2,8 @@
 
 import math
 
-from tcbba_baselines.auction.bidding.claims import RESERVED
-from tcbba_baselines.auction.bidding.offers import describe_offer
+from tcbba_baselines.agent.claims import RESERVED
+from tcbba_baselines.agent.utility import appraise_insertions, is_gain
 from tcbba_baselines.auction.bidding.state import ESTIMATED, Bidder, lay_path
 from tcbba_env.kit import (
     NO_BID,
@@ -11,17 +11,13 @@ from tcbba_env.kit import (
     PER_POINT,
     Array,
     Path,
-    best_insertion,
     bound_gains,
-    call_kernel,
-    call_python,
     copy,
     fill,
     has_shortcuts,
     helper,
     inline,
     time_path,
-    to_bid,
     travel_time,
 )
 
@@ -51,11 +47,10 @@ def appraise(bidder: Bidder, gains: Array, places: Array) -> None:
         fill(gains, NO_BID)
         bound_gains(path, 0, state.size, gains)
     fill(places, ESTIMATED)
-    if state.asks:
+    if not is_gain(bidder.utility):
         for entry in bidder.bundle[: state.size]:
             gains[entry.candidate] = NO_BID
-        for first in range(0, len(gains), len(bidder.offers)):
-            _ask_bid_function(bidder, gains, places, first)
+        appraise_insertions(bidder.utility, path, gains, places)
     deepest = state.kept + state.levels - 1
     state.appraised = min(state.size + 1, deepest)
     state.deep_level = state.size if state.size >= deepest else NONE
@@ -68,13 +63,16 @@ def _lower_old_bounds(bidder: Bidder, gains: Array) -> None:
     With one discount, a task behind the newest one starts later by that one's detour. A task
     before it delays that one's gain too, by its own duration at least.
     """
-    state, path, newest = bidder.state, bidder.path, bidder.bundle[bidder.state.size - 1]
+    state, path = bidder.state, bidder.path
+    newest = bidder.bundle[state.size - 1]
     row = min(state.size - 1 - state.kept, state.levels - 1) * len(gains)
     copy(gains, bidder.gains[row : row + len(gains)])
     if not state.discounted:
         return
     time_path(path)
-    rate, share, drop = path.tasks[0].discount, 1.0, 0.0
+    rate = path.tasks[0].discount
+    share = 1.0
+    drop = 0.0
     if not path.state.pinned:
         share = math.exp(-rate * _delay(path, newest.after)) if newest.after + 1 < state.size else 0
         drop = newest.gain * (1 - math.exp(-rate * path.state.shortest))
@@ -99,34 +97,12 @@ def _old_bounds_hold(bidder: Bidder) -> bool:
     A detour only delays other tasks, so it makes nothing feasible that was not. Without discounts
     a gain is then the task's value, and with one discount and no waiting it can only fall.
     """
-    state, path, after = bidder.state, bidder.path, bidder.bundle[bidder.state.size - 1].after
+    state, path = bidder.state, bidder.path
+    after = bidder.bundle[state.size - 1].after
     is_simple = not state.discounted or (state.uniform and not has_shortcuts(path.rules))
-    if state.asks or not is_simple:
+    if not (is_simple and is_gain(bidder.utility)):
         return False
     if not has_shortcuts(path.rules) or after + 1 == state.size:
         return True
     time_path(path)
     return _delay(path, after) >= -1e-12  # The newest task is no shortcut.
-
-
-@inline
-def _ask_bid_function(bidder: Bidder, gains: Array, places: Array, first: int) -> None:
-    """Put the function's answers in the place of the gains, for one table of offers."""
-    state, offers, count = bidder.state, bidder.offers, 0
-    end = min(first + len(offers), len(gains))
-    for candidate in range(first, end):
-        if gains[candidate]:
-            gains[candidate], places[candidate] = best_insertion(bidder.path, candidate)
-        if gains[candidate]:
-            describe_offer(bidder.path, candidate, int(places[candidate]), offers[count])
-            offers[count].gain = gains[candidate] / PER_POINT
-            offers[count].top_value = state.top_value
-            count += 1
-    if count and state.compiled_bids:
-        call_kernel(state.compiled_bids, offers[:count], bidder.weights)
-    elif count:
-        call_python(state.python_bids, state.index, count)
-    for candidate in range(end - 1, first - 1, -1):
-        if gains[candidate]:
-            count -= 1
-            gains[candidate] = to_bid(offers[count].bid)

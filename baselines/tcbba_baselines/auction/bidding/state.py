@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tcbba_baselines.auction.bidding.offers import Offer
+from tcbba_baselines.agent.utility import Utility
 from tcbba_env.kit import (
     Array,
     Path,
@@ -18,7 +18,6 @@ from tcbba_env.kit import (
 
 REMEMBERED_LEVELS = 24
 REMEMBERED_GAINS = 16_000_000  # By a whole fleet. A huge one remembers fewer levels.
-MOST_OFFERS = 256  # At a time, for a compiled bid function. One in Python sees all at once.
 ESTIMATED = -1  # In `places`: the gain is only an upper bound so far.
 
 
@@ -33,7 +32,6 @@ class Entry(Record):
 
 
 class BidderState(Record):
-    index: int  # Its place in the stack.
     kept: int  # The first entries are fixed, and do not cap later bids.
     size: int
     longest: int  # The most entries after the kept ones, or 0 for any number.
@@ -42,12 +40,8 @@ class BidderState(Record):
     appraised: int  # Levels whose remembered gains are still right.
     deep_level: int  # The level whose gains the last row now holds, or NONE.
     laid: int  # The entries that `path` now holds, or NONE.
-    top_value: float
     discounted: bool  # Some candidate is.
     uniform: bool  # All candidates have the same discount, and none is ever waited for.
-    asks: bool  # Its bids are those of a bid function.
-    python_bids: int  # The `id` of a bid function's caller, or 0.
-    compiled_bids: int  # The address of a compiled bid function, or 0.
 
 
 @by_reference
@@ -56,25 +50,23 @@ class Bidder(NamedTuple):
 
     state: BidderState
     path: Path
+    utility: Utility
     bundle: Array  # Entry[m]
     prices: Array  # int64[m]: the least bid that wins each candidate
     old_prices: Array  # int64[m]: those of the last build, and 0 for the bundle's own
     gains: Array  # int64[levels * m]: a row of candidates for each level
     places: Array  # int16, likewise: the stop behind which it has that gain, or ESTIMATED
-    offers: Array  # Offer[m or MOST_OFFERS], if there is a bid function
-    weights: Array  # float32[]: a compiled bid function's own data
 
 
-def new_bidders(paths: Path, weights: Array | None, fleet: int = 0) -> Bidder:
-    """A bidder for each path of a stack, which may be only some of a `fleet` of so many.
-
-    `weights` is None without a bid function, and empty for one in Python.
-    """
+def new_bidders(paths: Path, utilities: Utility, fleet: int = 0) -> Bidder:
+    """A bidder for each path of a stack, which may be only some of a `fleet` of so many."""
     count, tasks = paths.indices.shape
-    levels = min(max(REMEMBERED_GAINS // max(max(count, fleet) * tasks, 1), 2), REMEMBERED_LEVELS)
-    bidders = Bidder(
-        BidderState.stack(count, index=np.arange(count), levels=levels, asks=weights is not None),
+    levels = REMEMBERED_GAINS // max(max(count, fleet) * tasks, 1)
+    levels = min(max(levels, 2), REMEMBERED_LEVELS)
+    return Bidder(
+        BidderState.stack(count, levels=levels),
         paths,
+        utilities,
         *empty_arrays(
             count,
             (Entry.dtype, tasks),
@@ -82,13 +74,8 @@ def new_bidders(paths: Path, weights: Array | None, fleet: int = 0) -> Bidder:
             (np.int64, tasks),
             (np.int64, levels * tasks),  # Most of this is never touched.
             (np.int16, levels * tasks),
-            (Offer.dtype, 0 if weights is None else MOST_OFFERS if len(weights) else tasks),
-            (np.float32, 0 if weights is None else len(weights)),
         ),
     )
-    if weights is not None:
-        bidders.weights[:] = weights
-    return bidders
 
 
 @helper

@@ -1,4 +1,4 @@
-"""The same auctions with compact messages, for links that are thin.
+"""The same auctions with compact messages, for links that are thin. `agent.loop` runs them.
 
 Nobody sends beliefs. Each agent posts its own claims on the kit's bulletin board, and only when
 they change. Its beliefs are then simply the best claims in the newest notes that it has, so no
@@ -7,11 +7,10 @@ the tasks that it offers, and its members' best claims on the tasks that others 
 
 | Read in this order | Job                                                  |
 |--------------------|------------------------------------------------------|
-| `state`            | What an agent remembers                              |
-| `notes`            | Claims become notes, and notes become prices         |
-| `teams`            | Whose each task is, and the team's note              |
+| `state`            | What an agent remembers for the auction              |
+| `notes`            | The headings of notes, and the notes of teams        |
+| `teams`            | What the speaker writes for its team                 |
 | `planning`         | Stage 1 and the passes, with the signal of agreement |
 | `flight`           | The auction without that signal, and without an end  |
 | `agents`           | Makes agents, and gives them their one step          |
-| `priorities`       | What a policy of `auction_v0` wants said first       |
 """

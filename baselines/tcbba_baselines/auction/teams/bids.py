@@ -4,15 +4,15 @@ A team is nothing but its members. Each runs these steps on its own copy of the 
 the copies stay equal, because all members hear the same team messages.
 """
 
-from tcbba_baselines.auction.bidding.claims import RESERVED
+from tcbba_baselines.agent.claims import RESERVED
 from tcbba_baselines.auction.cbba import first_lost, withdraw
 from tcbba_baselines.auction.consensus import Knowledge, contents, is_on_topic, pack, unpack
-from tcbba_baselines.auction.state import Agent
+from tcbba_baselines.auction.state import DenseAgent
 from tcbba_env.kit import DONE, NONE, Array, Beliefs, View, beats, forget, helper, inline, merge
 
 
 @helper
-def build_team_bundle(agent: Agent) -> None:
+def build_team_bundle(agent: DenseAgent) -> None:
     """Algorithm 3, after its CBBA: the members' bids on pool tasks, by decreasing bid."""
     auction, bundle, size = agent.sharing.teams, agent.sharing.bundle, 0
     claim_for_team(agent)
@@ -21,7 +21,7 @@ def build_team_bundle(agent: Agent) -> None:
             bundle[size] = column
             size += 1
     _sort_by_bid(bundle[:size], auction)
-    agent.progress.team_bundle_size = size
+    agent.protocol.team_bundle_size = size
 
 
 @inline
@@ -41,7 +41,7 @@ def _sort_by_bid(bundle: Array, auction: Knowledge) -> None:
 
 
 @helper
-def claim_for_team(agent: Agent) -> None:
+def claim_for_team(agent: DenseAgent) -> None:
     """Algorithm 3, lines 12 and 13: what a member holds, the team holds."""
     members, auction = agent.members.beliefs, agent.sharing.teams
     teams, team = auction.beliefs, auction.party.index
@@ -55,22 +55,22 @@ def claim_for_team(agent: Agent) -> None:
 
 
 @helper
-def resolve_team_conflicts(agent: Agent, view: View, scratch: Array) -> None:
+def resolve_team_conflicts(agent: DenseAgent, view: View, scratch: Array) -> None:
     """Algorithm 4: Table I between teams. Losing a task drops all behind it in the team bundle."""
-    auction, progress = agent.sharing.teams, agent.progress
+    auction = agent.sharing.teams
     party, inbox = auction.party, view.team_inbox
     pack(auction, scratch)
     own = contents(party, scratch)
     for sender, size in enumerate(inbox.sizes):
         if is_on_topic(party, inbox.messages[sender], size, view.trusted):
             merge(own, party.index, contents(party, inbox.messages[sender]), sender, agent.marks)
-            bundle = agent.sharing.bundle[: progress.team_bundle_size]
-            progress.team_bundle_size = _drop_from_first_loss(own, party.index, bundle)
+            bundle = agent.sharing.bundle[: agent.protocol.team_bundle_size]
+            agent.protocol.team_bundle_size = _drop_from_first_loss(own, party.index, bundle)
     unpack(auction, scratch)
 
 
 @helper
-def release_dropped_tasks(agent: Agent) -> None:
+def release_dropped_tasks(agent: DenseAgent) -> None:
     """Algorithm 5: members forget what the team has dropped, and release all behind it."""
     auction = agent.sharing.teams
     for task in auction.tasks[: auction.party.task_count]:

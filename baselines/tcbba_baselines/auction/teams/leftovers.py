@@ -7,7 +7,7 @@ import numpy as np
 
 from tcbba_baselines.auction.cbba import is_orphan
 from tcbba_baselines.auction.consensus import Knowledge
-from tcbba_baselines.auction.state import Agent
+from tcbba_baselines.auction.state import DenseAgent
 from tcbba_env.kit import (
     NONE,
     PER_POINT,
@@ -39,16 +39,16 @@ def parts(report: Array, teams: int) -> tuple[Array, Array, Array]:
 
 
 @helper
-def write_report(agent: Agent, view: View) -> None:
+def write_report(agent: DenseAgent, view: View) -> None:
     """The team's own part: what it was offered, and neither it nor another team has taken."""
     members, teams = agent.members.beliefs, agent.sharing.teams
     topic, scores, bits = parts(agent.sharing.report, teams.party.parties)
-    topic[0] = scramble(2, agent.progress.passes)
+    topic[0] = scramble(2, agent.passes.number)
     fill(scores, UNHEARD)
     scores[teams.party.index] = _team_score(agent.members) if agent.members.party.scored else 0.0
     fill(bits, 0)
     for task, note in enumerate(agent.notes):
-        orphan = agent.progress.passes == 0 and is_orphan(agent, int(view.tasks[task].team))
+        orphan = agent.passes.number == 0 and is_orphan(agent, int(view.tasks[task].team))
         offered = note.own or note.pool or (note.known and orphan)
         if offered and members.winners[task] == NONE and teams.beliefs.winners[task] == NONE:
             bits[task >> 6] |= bit(task)

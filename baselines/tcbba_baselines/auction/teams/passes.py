@@ -2,18 +2,18 @@
 
 import math
 
+from tcbba_baselines.agent.claims import RESERVED
 from tcbba_baselines.auction.bidding.bundle import start_over
-from tcbba_baselines.auction.bidding.claims import RESERVED
 from tcbba_baselines.auction.bidding.state import Bidder, lay_path
 from tcbba_baselines.auction.cbba import take_note
 from tcbba_baselines.auction.consensus import put_on_auction
-from tcbba_baselines.auction.state import MOST_PASSES, Agent, Progress, Variant
+from tcbba_baselines.auction.state import MOST_PASSES, DenseAgent, Passes, Variant
 from tcbba_baselines.auction.teams.leftovers import hash_words, parts
 from tcbba_env.kit import NONE, Array, View, forget, has_bit, helper, inline, write_route
 
 
 @helper
-def start_stage_one(agent: Agent, view: View, route: Array) -> None:
+def start_stage_one(agent: DenseAgent, view: View, route: Array) -> None:
     """Each team auctions its own tasks. Flat CBBA is this stage alone, with one team."""
     marks = agent.marks[: len(agent.notes)]
     for task, note in enumerate(agent.notes):
@@ -27,12 +27,12 @@ def start_stage_one(agent: Agent, view: View, route: Array) -> None:
 
 
 @helper
-def start_pass(agent: Agent, view: View, route: Array) -> None:
+def start_pass(agent: DenseAgent, view: View, route: Array) -> None:
     """Algorithm 1, lines 1 to 13, with `keep` = 1; Algorithm 2 with `keep` = 0."""
     variant, members, teams = agent.variant, agent.members, agent.sharing.teams
     marks = agent.marks[: len(agent.notes)]
     _, _, leftovers = parts(agent.sharing.report, teams.party.parties)
-    agent.progress.passes += 1
+    agent.passes.number += 1
     for task, note in enumerate(agent.notes):
         note.own = members.beliefs.winners[task] != NONE
         note.pool = marks[task] = has_bit(leftovers, task)
@@ -55,30 +55,31 @@ def start_pass(agent: Agent, view: View, route: Array) -> None:
 
 
 @helper
-def wants_another_pass(agent: Agent) -> bool:
+def wants_another_pass(agent: DenseAgent) -> bool:
     _, scores, leftovers = parts(agent.sharing.report, agent.sharing.teams.party.parties)
     score = 0.0
     for team_score in scores:
         score += max(team_score, 0.0)
     pool = hash_words(leftovers) if leftovers.any() else NONE
-    return is_worth_a_pass(agent.variant, agent.progress, agent.sharing.pools, pool, score)
+    return is_worth_a_pass(agent.variant, agent.passes, agent.sharing.pools, pool, score)
 
 
 @inline
 def is_worth_a_pass(
-    variant: Variant, progress: Progress, pools: Array, pool: int, score: float
+    variant: Variant, passes: Passes, pools: Array, pool: int, score: float
 ) -> bool:
     """Not if the pool is empty or was seen before, or the last pass hardly changed the score.
 
     `pool` is a hash of its tasks, or NONE if there are none.
     """
-    previous = progress.last_score
-    progress.last_score, pools[progress.passes] = score, pool
-    for earlier in pools[: progress.passes]:
+    previous = passes.last_score
+    passes.last_score = score
+    pools[passes.number] = pool
+    for earlier in pools[: passes.number]:
         if earlier == pool:
             return False
-    settled = progress.passes > 0 and abs(score - previous) < variant.threshold * previous
-    return pool != NONE and not settled and progress.passes < MOST_PASSES - 1
+    settled = passes.number > 0 and abs(score - previous) < variant.threshold * previous
+    return pool != NONE and not settled and passes.number < MOST_PASSES - 1
 
 
 @inline
@@ -88,7 +89,7 @@ def kept_levels(variant: Variant, bidder: Bidder) -> int:
 
 
 @inline
-def _keep_first_bids(agent: Agent, route: Array) -> int:
+def _keep_first_bids(agent: DenseAgent, route: Array) -> int:
     """Cut the bundle to the share that stays, put that in `route`, and return its length."""
     bidder = agent.bidder
     kept = kept_levels(agent.variant, bidder)

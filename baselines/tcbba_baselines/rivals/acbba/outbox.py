@@ -4,7 +4,7 @@ An enclosure is the sender, the number of records, a winner and an age for each,
 bids as claims. An empty record is the claim OFFERED.
 """
 
-from tcbba_baselines.rivals.acbba.state import Agent
+from tcbba_baselines.rivals.acbba.state import AsyncAuction
 from tcbba_env.kit import (
     CLAIM_BYTES,
     NONE,
@@ -32,70 +32,70 @@ SOON = 10  # A task that opens only in so many steps is half as urgent.
 
 
 @helper
-def queue_record(agent: Agent, view: View, link: int, task: int, weight: float) -> None:
-    board, slot = agent.pilot.board, agent.slots[link, task]
+def queue_record(auction: AsyncAuction, view: View, link: int, task: int, weight: float) -> None:
+    board, slot = auction.agent.board, auction.slots[link, task]
     if board.links[link].exists and (link == RADIO or board.state.speaker):
         if weight > slot.weight:
             slot.weight, slot.since = weight, view.step
-        agent.outboxes[link].waiting += 1
+        auction.outboxes[link].waiting += 1
 
 
 @inline
-def nearness(agent: Agent, winner: int) -> float:
+def nearness(auction: AsyncAuction, winner: int) -> float:
     """The board's own measure: news of an agent matters less with each trunk on the way."""
-    return float(agent.pilot.board.authors[winner].urgency) if winner != NONE else 0.0
+    return float(auction.agent.board.authors[winner].urgency) if winner != NONE else 0.0
 
 
 @helper
-def send_records(agent: Agent, view: View, action: Actions, link: int) -> None:
+def send_records(auction: AsyncAuction, view: View, action: Actions, link: int) -> None:
     """After the board has spoken, fill what is left of the link with the most urgent records."""
-    outbox, board = agent.outboxes[link], agent.pilot.board
+    outbox, board = auction.outboxes[link], auction.agent.board
     if view.step >= outbox.resend_at:
-        _queue_repeats(agent, view, link)
+        _queue_repeats(auction, view, link)
     spare, most = room_to_enclose(board, action, link)
     count = min(spare // USUAL_BYTES, (most - HEADING_BYTES) // MOST_BYTES)
     if outbox.waiting and count > 0:
-        tasks = agent.queue[: _most_urgent(agent, view, link, count)]
+        tasks = auction.queue[: _most_urgent(auction, view, link, count)]
         if len(tasks):
-            enclose(board, view, action, link, agent.text[: _write(agent, view, tasks)])
+            enclose(board, view, action, link, auction.text[: _write(auction, view, tasks)])
 
 
 @inline
-def _queue_repeats(agent: Agent, view: View, link: int) -> None:
+def _queue_repeats(auction: AsyncAuction, view: View, link: int) -> None:
     """Any record may have been lost. The more there are, the longer until the next time."""
-    outbox, count = agent.outboxes[link], 0
-    for task in range(len(agent.times)):
-        count += int(_is_live(agent, view, task))
+    outbox, count = auction.outboxes[link], 0
+    for task in range(len(auction.times)):
+        count += int(_is_live(auction, view, task))
     period = max(outbox.period, count * USUAL_BYTES / outbox.allowance)
     period = min(period, 1e9) if view.flying else PLANNING_PERIOD
-    for task, slot in enumerate(agent.slots[link]):
-        if _is_live(agent, view, task) and view.step - slot.aired >= period:
-            weight = max(nearness(agent, agent.pilot.by[task]), REPEAT_WEIGHT)
-            queue_record(agent, view, link, task, REPEAT_WEIGHT * weight)
+    for task, slot in enumerate(auction.slots[link]):
+        if _is_live(auction, view, task) and view.step - slot.aired >= period:
+            weight = max(nearness(auction, auction.agent.rivals.by[task]), REPEAT_WEIGHT)
+            queue_record(auction, view, link, task, REPEAT_WEIGHT * weight)
     # Neighbours take turns, so that one can spare the others.
-    turn = uniform(scramble(scramble(agent.pilot.board.state.me, link), view.step))
+    turn = uniform(scramble(scramble(auction.agent.board.state.me, link), view.step))
     outbox.resend_at = view.step + int(period * (0.5 + turn))
 
 
 @inline
-def _is_live(agent: Agent, view: View, task: int) -> bool:
+def _is_live(auction: AsyncAuction, view: View, task: int) -> bool:
     return bool(
-        agent.times[task] != NONE and (view.tasks[task].latest >= view.now or not view.flying)
+        auction.times[task] != NONE and (view.tasks[task].latest >= view.now or not view.flying)
     )
 
 
 @inline
-def _most_urgent(agent: Agent, view: View, link: int, most: int) -> int:
+def _most_urgent(auction: AsyncAuction, view: View, link: int, most: int) -> int:
     """Take records out of the outbox into `queue`, in the order of tasks, and return how many."""
-    slots, queue, urgencies, count = agent.slots[link], agent.queue, agent.urgencies, 0
+    slots, queue, urgencies, count = auction.slots[link], auction.queue, auction.urgencies, 0
     for task, slot in enumerate(slots):
-        if slot.weight and view.released[task] and not _is_live(agent, view, task):
+        if slot.weight and view.released[task] and not _is_live(auction, view, task):
             slot.weight = 0
         elif slot.weight:
-            lead = max(view.tasks[task].earliest - view.now, 0.0) / agent.pilot.rules.step_seconds
+            lead = max(view.tasks[task].earliest - view.now, 0.0) / auction.agent.rules.step_seconds
             urgencies[count] = slot.weight * (1 + view.step - slot.since) / (SOON + lead)
             queue[count], count = task, count + 1
-    agent.outboxes[link].waiting = max(count - most, 0)
+    auction.outboxes[link].waiting = max(count - most, 0)
     for _ in range(most if count > most else 0):
         first = 0
         for place in range(count):
@@ -110,14 +110,14 @@ def _most_urgent(agent: Agent, view: View, link: int, most: int) -> int:
 
 
 @inline
-def _write(agent: Agent, view: View, tasks: Array) -> int:
-    pilot, text = agent.pilot, agent.text
-    place = put_number(text, put_number(text, 0, pilot.board.state.me), len(tasks))
+def _write(auction: AsyncAuction, view: View, tasks: Array) -> int:
+    agent, text = auction.agent, auction.text
+    place = put_number(text, put_number(text, 0, agent.board.state.me), len(tasks))
     for task in tasks:
-        place = put_number(text, place, pilot.by[task] + 1)
-        place = put_number(text, place, view.step - agent.times[task])
-        agent.outgoing[task] = pilot.best[task] if pilot.best[task] else OFFERED
-    place = put_claims(text, place, agent.outgoing[: tasks[-1] + 1])
+        place = put_number(text, place, agent.rivals.by[task] + 1)
+        place = put_number(text, place, view.step - auction.times[task])
+        auction.outgoing[task] = agent.rivals.best[task] if agent.rivals.best[task] else OFFERED
+    place = put_claims(text, place, auction.outgoing[: tasks[-1] + 1])
     for task in tasks:
-        agent.outgoing[task] = 0
+        auction.outgoing[task] = 0
     return min(place, len(text))

@@ -1,17 +1,18 @@
 """Applies the table to the records that arrive, and makes records of the agent's own claims."""
 
-from tcbba_baselines.auction.bidding.claims import RESERVED
+from tcbba_baselines.agent.claims import RESERVED
+from tcbba_baselines.agent.notes import weakest_claim
+from tcbba_baselines.agent.prices import price_for
 from tcbba_baselines.rivals.acbba.outbox import nearness, queue_record
-from tcbba_baselines.rivals.acbba.state import Agent
+from tcbba_baselines.rivals.acbba.state import AsyncAuction
 from tcbba_baselines.rivals.acbba.table import ANSWER, CLEAR, NOTHING, REFRESH, TAKE, Entry, respond
-from tcbba_baselines.rivals.pilot.choosing import look_around
-from tcbba_baselines.rivals.pilot.prices import price_for, weakest_claim
 from tcbba_env.kit import (
     DONE,
     NONE,
     OFFERED,
     RADIO,
     TRUNK,
+    Actions,
     Array,
     Inbox,
     View,
@@ -28,54 +29,56 @@ REVISION_WEIGHT = 0.1  # Another bid by the same winner matters less than anothe
 
 
 @helper
-def hear_records(agent: Agent, view: View) -> None:
-    pilot = agent.pilot
-    look_around(pilot, view)
-    for task in range(len(agent.times) if pilot.board.state.changed else 0):
-        if pilot.best[task] and pilot.best[task] < weakest_claim(pilot, view, pilot.by[task]):
-            _store(agent, view, task, (NONE, 0, agent.times[task]))  # Its winner is lost.
-    _read_inbox(agent, view, RADIO, view.inbox)
-    _read_inbox(agent, view, TRUNK, view.team_inbox)
+def hear_records(auction: AsyncAuction, view: View, action: Actions) -> None:
+    agent = auction.agent
+    if agent.board.state.changed:
+        for task, bid in enumerate(agent.rivals.best):
+            if bid and bid < weakest_claim(agent, view, agent.rivals.by[task]):
+                _store(auction, view, task, (NONE, 0, auction.times[task]))  # Its winner is lost.
+    _read_inbox(auction, view, RADIO, view.inbox)
+    _read_inbox(auction, view, TRUNK, view.team_inbox)
 
 
 @helper
-def announce(agent: Agent, view: View) -> None:
+def announce(auction: AsyncAuction, view: View) -> None:
     """Make a record of each new claim of its own that wins, and of each release."""
-    pilot, me = agent.pilot, agent.pilot.board.state.me
-    for task, claim in enumerate(pilot.own):
-        if pilot.by[task] == me:  # Others take a task that was under way for done.
-            is_news = claim != pilot.best[task] and pilot.best[task] <= RESERVED
+    agent, me = auction.agent, auction.agent.board.state.me
+    for task, claim in enumerate(agent.own):
+        if agent.rivals.by[task] == me:  # Others take a task that was under way for done.
+            is_news = claim != agent.rivals.best[task] and agent.rivals.best[task] <= RESERVED
         else:
-            is_news = claim > 0 and claim >= price_for(pilot, task, me)
+            is_news = claim > 0 and claim >= price_for(agent, task, me)
         if is_news:
             record = (me if claim else NONE, claim, view.step)
-            weight = _weight(agent, task, record)
-            _store(agent, view, task, record)
-            queue_record(agent, view, RADIO, task, weight)
-            queue_record(agent, view, TRUNK, task, weight)
+            weight = _weight(auction, task, record)
+            _store(auction, view, task, record)
+            queue_record(auction, view, RADIO, task, weight)
+            queue_record(auction, view, TRUNK, task, weight)
 
 
 @inline
-def digest_of_records(agent: Agent) -> int:
+def digest_of_records(auction: AsyncAuction) -> int:
     digest = 0
-    for task, bid in enumerate(agent.pilot.best):
+    for task, bid in enumerate(auction.agent.rivals.best):
         if bid:
-            digest = scramble(scramble(scramble(digest, task), agent.pilot.by[task]), bid)
+            digest = scramble(scramble(scramble(digest, task), auction.agent.rivals.by[task]), bid)
     return digest & (2**62 - 1)
 
 
 @helper
-def _read_inbox(agent: Agent, view: View, link: int, inbox: Inbox) -> None:
+def _read_inbox(auction: AsyncAuction, view: View, link: int, inbox: Inbox) -> None:
     for row, size in enumerate(inbox.sizes):
         if size:
             text, step = enclosure_in(view, inbox.messages[row, :size])
-            _read_records(agent, view, link, row, text, step)
+            _read_records(auction, view, link, row, text, step)
 
 
 @inline
-def _read_records(agent: Agent, view: View, link: int, row: int, text: Array, step: int) -> None:
+def _read_records(
+    auction: AsyncAuction, view: View, link: int, row: int, text: Array, step: int
+) -> None:
     """Whatever makes no sense ends the reading."""
-    board, agents = agent.pilot.board, len(agent.pilot.competitors)
+    board, agents = auction.agent.board, len(auction.agent.competitors)
     sender, place = get_number(text, 0)
     count, place = get_number(text, place)
     if sender >= agents or count > len(text):
@@ -90,16 +93,16 @@ def _read_records(agent: Agent, view: View, link: int, row: int, text: Array, st
     for _ in range(count):
         winner, place = get_number(text, place)
         age, place = get_number(text, place)
-        task, bid, claims_place = next_claim(text, claims_place, task, len(agent.times))
+        task, bid, claims_place = next_claim(text, claims_place, task, len(auction.times))
         if task == NONE or not bid or winner > agents or age > step or (bid < 0) != (winner == 0):
             return
         heard = (winner - 1, 0 if bid == OFFERED else bid, step - age)
-        _hear(agent, view, link, all_heard, sender, task, heard)
+        _hear(auction, view, link, all_heard, sender, task, heard)
 
 
 @inline
 def _hear(
-    agent: Agent,
+    auction: AsyncAuction,
     view: View,
     link: int,
     all_heard: bool,
@@ -107,53 +110,53 @@ def _hear(
     task: int,
     heard: Entry,
 ) -> None:
-    pilot, me, slot = agent.pilot, agent.pilot.board.state.me, agent.slots[link, task]
-    winner, own_winner = heard[0], 0 + pilot.by[task]
-    own = (own_winner, pilot.best[task], agent.times[task])
-    response = respond(me, sender, heard, own, agent.settings.in_order)
-    if winner != NONE and heard[1] < weakest_claim(pilot, view, winner):
+    agent, me, slot = auction.agent, auction.agent.board.state.me, auction.slots[link, task]
+    winner, own_winner = heard[0], 0 + agent.rivals.by[task]
+    own = (own_winner, agent.rivals.best[task], auction.times[task])
+    response = respond(me, sender, heard, own, auction.settings.in_order)
+    if winner != NONE and heard[1] < weakest_claim(agent, view, winner):
         response = REFRESH if own_winner == me else NOTHING
-    weight = _weight(agent, task, heard)
+    weight = _weight(auction, task, heard)
     if response == TAKE:
-        _store(agent, view, task, heard)
-        queue_record(agent, view, RADIO + TRUNK - link, task, weight)
+        _store(auction, view, task, heard)
+        queue_record(auction, view, RADIO + TRUNK - link, task, weight)
         if not all_heard:
-            queue_record(agent, view, link, task, weight)
+            queue_record(auction, view, link, task, weight)
     elif response == REFRESH or response == CLEAR:
-        bid = pilot.best[task] if response == REFRESH else 0
-        _store(agent, view, task, (me if bid else NONE, bid, view.step))
-        queue_record(agent, view, RADIO, task, weight)
-        queue_record(agent, view, TRUNK, task, weight)
-    elif response == ANSWER and (winner == me or not _leaves_the_answer(agent, link, own_winner)):
-        queue_record(agent, view, link, task, weight)
-    is_same = winner == pilot.by[task] and heard[2] == agent.times[task]
+        bid = agent.rivals.best[task] if response == REFRESH else 0
+        _store(auction, view, task, (me if bid else NONE, bid, view.step))
+        queue_record(auction, view, RADIO, task, weight)
+        queue_record(auction, view, TRUNK, task, weight)
+    elif response == ANSWER and (winner == me or not _leaves_the_answer(auction, link, own_winner)):
+        queue_record(auction, view, link, task, weight)
+    is_same = winner == agent.rivals.by[task] and heard[2] == auction.times[task]
     if link == RADIO and is_same and (all_heard or response == NOTHING):
         slot.weight = 0  # Somebody else has said it.
         slot.aired = view.step if all_heard else slot.aired
 
 
 @inline
-def _weight(agent: Agent, task: int, record: Entry) -> float:
+def _weight(auction: AsyncAuction, task: int, record: Entry) -> float:
     """How much it matters that a record differs from the agent's own."""
-    winner, own_winner = record[0], agent.pilot.by[task]
-    weight = max(nearness(agent, winner), nearness(agent, own_winner))
+    winner, own_winner = record[0], auction.agent.rivals.by[task]
+    weight = max(nearness(auction, winner), nearness(auction, own_winner))
     return weight * REVISION_WEIGHT if winner == own_winner and record[1] <= RESERVED else weight
 
 
 @inline
-def _leaves_the_answer(agent: Agent, link: int, winner: int) -> bool:
+def _leaves_the_answer(auction: AsyncAuction, link: int, winner: int) -> bool:
     """The winner has heard the same record, and so the whole channel need not answer it."""
-    state = agent.pilot.board.state
+    state = auction.agent.board.state
     is_on_channel = state.one_channel or 0 <= winner - (state.me - state.rank) < state.members
     return link == RADIO and state.all_hear and is_on_channel and NONE != winner != state.me
 
 
 @helper
-def _store(agent: Agent, view: View, task: int, record: Entry) -> None:
-    pilot, (winner, bid, time) = agent.pilot, record
-    is_new = winner != pilot.by[task] or bid != pilot.best[task]
-    pilot.memory.has_heard |= is_new and view.can_serve[task] != 0
-    pilot.by[task], pilot.best[task], agent.times[task] = winner, bid, time
+def _store(auction: AsyncAuction, view: View, task: int, record: Entry) -> None:
+    agent, (winner, bid, time) = auction.agent, record
+    is_new = winner != agent.rivals.by[task] or bid != agent.rivals.best[task]
+    agent.memory.has_heard |= is_new and view.can_serve[task] != 0
+    agent.rivals.by[task], agent.rivals.best[task], auction.times[task] = winner, bid, time
     if bid == DONE:
-        pilot.done[task] = True
-        hush(pilot.board, task)
+        agent.statuses[task].done = True
+        hush(agent.board, task)

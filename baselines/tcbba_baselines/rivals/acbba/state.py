@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
+from tcbba_baselines.agent.state import Agent
+from tcbba_baselines.agent.utility import Utility
 from tcbba_baselines.auction.bidding.state import Bidder
-from tcbba_baselines.rivals.pilot.state import Pilot
 from tcbba_env.kit import Array, Record, by_reference
 
 
@@ -29,10 +30,10 @@ class Slot(Record):
 
 
 @by_reference
-class Agent(NamedTuple):
-    """A task's record is the pilot's `by` and `best`, its own claims included, and `times`."""
+class AsyncAuction(NamedTuple):
+    """A task's record is in the agent's `rivals`, its own claims included, and `times`."""
 
-    pilot: Pilot
+    agent: Agent
     settings: Settings
     bidder: Bidder
     times: Array  # int64[m]: the step of each bid or release, or NONE
@@ -43,3 +44,7 @@ class Agent(NamedTuple):
     queue: Array  # int32[m]
     urgencies: Array  # float64[m]
     text: Array  # uint8[message_room]
+
+    @property
+    def utility(self) -> Utility:
+        return self.bidder.utility

@@ -2,7 +2,7 @@
 
 from typing import TypeAlias
 
-from tcbba_baselines.auction.bidding.claims import RESERVED
+from tcbba_baselines.agent.claims import RESERVED
 from tcbba_env.kit import NONE, beats, inline
 
 Entry: TypeAlias = tuple[int, int, int]

@@ -7,8 +7,8 @@ from numbers import Integral
 
 import numpy as np
 
+from tcbba_baselines.agent.fleet import Fleet
 from tcbba_baselines.onboard.cockpit import connect, explain, has_news, look, new_cockpits, wake
-from tcbba_baselines.onboard.fleet import Fleet
 from tcbba_baselines.rivals.gossip.notes import mark_held
 from tcbba_baselines.rivals.gossip.pilot import Pilot
 from tcbba_baselines.rivals.gossip.state import AGREED, STAGES, Agent, Talk

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tcbba_baselines.agent.fleet import Fleet
 from tcbba_baselines.onboard.cockpit import Cockpit, been_to, route_ahead
-from tcbba_baselines.onboard.fleet import Fleet
 from tcbba_baselines.onboard.flight import Flight
 from tcbba_baselines.rivals.gossip.notes import TICKS, Note, Plan, read_note
 from tcbba_baselines.rivals.gossip.state import Agent

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from tcbba_baselines.agent.fleet import Fleet
 from tcbba_baselines.onboard.cockpit import Cockpit, set_route
-from tcbba_baselines.onboard.fleet import Fleet
 from tcbba_baselines.onboard.problem import Problem
 from tcbba_baselines.rivals.gossip.links import Links
 from tcbba_baselines.rivals.gossip.notes import Plan, write_note

@@ -1,13 +1,48 @@
 """Where the path of an agent in flight begins, and when its next task is no longer for sale."""
 
-from tcbba_baselines.auction.state import Progress
-from tcbba_env.kit import FLYING, NONE, AgentRow, Rules, View, copy_record, inline, travel_time
+from collections.abc import Sequence
+
+from tcbba_env import Briefing
+from tcbba_env.kit import (
+    FLYING,
+    NONE,
+    AgentRow,
+    Record,
+    Rules,
+    View,
+    copy_record,
+    inline,
+    travel_time,
+)
+
+STARTING, BIDDING, AGREED, IN_FLIGHT = range(4)  # The stages that every planner has.
 
 # A task is under way once the agent flies to it with less than this many rounds to spare.
 NOTICE_ROUNDS = 3
 # A free agent's bids would fall with every step, and nobody could ever agree on them. So it bids
 # from the same place and time for this many rounds, as long as the route can really be flown.
 ANCHOR_ROUNDS = 10
+
+
+class Progress(Record):
+    """How far the agent has come."""
+
+    delay: int
+    dynamic: bool  # Its plan may go stale.
+    stage: int
+    under_way: int  # The task that it will not give up, or NONE.
+    anchored_at: int  # The step at which its path last began from where it was, or NONE.
+
+
+def new_progress(briefings: Sequence[Briefing], always_dynamic: bool = False) -> Progress:
+    common = briefings[0]
+    return Progress.stack(
+        len(briefings),
+        delay=common.delay,
+        dynamic=common.dynamic or always_dynamic,
+        under_way=NONE,
+        anchored_at=NONE,
+    )
 
 
 @inline
@@ -32,5 +67,6 @@ def move_anchor(progress: Progress, origin: AgentRow, view: View) -> None:
     progress.anchored_at = view.step if is_free else NONE
     if progress.under_way != NONE:
         task = view.tasks[progress.under_way]
-        origin.x, origin.y, origin.free_at = task.x, task.y, me.start + task.duration
+        origin.x, origin.y = task.x, task.y
+        origin.free_at = me.start + task.duration
         origin.room -= 1

@@ -1,0 +1,72 @@
+"""What the briefing says of all agents, and who competes with whom."""
+
+from typing import Any
+
+import numpy as np
+
+from tcbba_env import Briefing, InputError
+from tcbba_env.kit import AgentRow, Array, Rules, TaskRow, inline, serving, type_column
+
+
+def rules_of(briefing: Briefing) -> dict[str, Any]:
+    return {name: getattr(briefing, name) for name in Rules.columns}
+
+
+def first_states(briefing: Briefing) -> Array:
+    """AgentRow[n]"""
+    if not briefing.fleet:
+        raise InputError("briefing: this allocator needs `fleet`, every agent's row at the start")
+    return np.array(briefing.fleet, float).reshape(-1).view(AgentRow.dtype)
+
+
+def competitors(skills: Array, agents: list[int], through_others: bool = False) -> Array:
+    """bool[agents, n]: those that have a type in common with each of `agents`.
+
+    Args:
+        skills: bool[n, types].
+        through_others: Also their competitors, and so on. Such a closed group is a *crew*.
+    """
+    table = skills.astype(np.float32)
+    contested = table[agents]
+    while through_others:
+        wider = (contested @ (table.T @ table) > 0).astype(np.float32)
+        if np.array_equal(wider, contested):
+            break
+        contested = wider
+    competes: Array = contested @ table.T > 0
+    return competes
+
+
+def typed_skills(briefing: Briefing) -> Array:
+    """Who can serve what, but for tasks of no type, which few missions have."""
+    return serving(briefing)[:, 1:]
+
+
+@inline
+def can_serve(skills: Array, agent: int, task: TaskRow) -> bool:
+    """`skills` is the kit's `serving`."""
+    return bool(skills[agent, type_column(task, skills.shape[1])])
+
+
+class Fleet:
+    """The same, for an allocator that plans in Python."""
+
+    def __init__(self, briefing: Briefing) -> None:
+        if not (briefing.fleet and briefing.serves and briefing.sensor_ranges):
+            raise InputError("briefing: this allocator needs `fleet`, `serves` and `sensor_ranges`")
+        self.rules = Rules.new(**rules_of(briefing))
+        self.starts = first_states(briefing)
+        self._skills = serving(briefing)
+
+    def can_serve(self, tasks: Array) -> Array:
+        """bool[agents, tasks]"""
+        columns = np.minimum(tasks["type"] + 1, self._skills.shape[1] - 1)
+        return self._skills[:, columns.astype(int)]
+
+    def crew(self, agent: int, tasks: Array, among: Array | bool = True) -> Array:
+        """The agent and those that compete with it. All do if one of `tasks` has no type."""
+        first_column = 0 if (tasks["type"] < 0).any() else 1
+        skills = self._skills[:, first_column:] & np.c_[among]
+        members = competitors(skills, [agent], through_others=True)[0]
+        members[agent] = True
+        return np.flatnonzero(members)
