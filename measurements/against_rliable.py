@@ -32,4 +32,4 @@ def check(comparison: Comparison) -> None:
 
 
 if __name__ == "__main__":
-    check(leaderboard())
+    check(leaderboard(protocol=1))

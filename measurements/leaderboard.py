@@ -1,34 +1,48 @@
-"""Makes the leaderboard's shipped rows, and its tables in the docs.
+"""Flies and audits the leaderboard's shipped rows, and writes its tables in the docs.
 
-    python measurements/leaderboard.py                  every row
-    python measurements/leaderboard.py pi hipc          these allocators, on every family
-    python measurements/leaderboard.py trunks           every allocator, on this family
+    python measurements/leaderboard.py                  what is missing, or from another version
+    python measurements/leaderboard.py pi hipc          also these allocators, on every family
+    python measurements/leaderboard.py trunks           also every allocator, on this family
 
-After an interruption the same command resumes, unless the source code has changed meanwhile.
+Each row is written as soon as it is done. After an interruption the first command resumes.
 """
 
 import argparse
 import shutil
 import sys
-from itertools import product
+from dataclasses import replace
 from pathlib import Path
 
 from tcbba_env import __version__
 from tcbba_env.benchmark import compare, leaderboard
 from tcbba_env.benchmark.reporting.markdown import markdown
 from tcbba_env.benchmark.reporting.tables import overall_tables
+from tcbba_env.benchmark.results import PASSED
 from tcbba_env.benchmark.running.inputs import scenario_inputs
 from tcbba_env.benchmark.storing.fingerprints import fingerprint
-from tcbba_env.benchmark.storing.shipped import Protocol, Shipped, read_shipped, write_shipped
+from tcbba_env.benchmark.storing.shipped import (
+    Protocol,
+    Shipped,
+    protocol_numbers,
+    read_shipped,
+    write_shipped,
+)
 
 ROOT = Path(__file__).parent.parent
 PAGE = ROOT / "docs" / "how-to" / "leaderboard.md"
 MARK = "<!-- Written by measurements/leaderboard.py -->\n"
+# A new family is one more line here. Once a protocol is released, it also needs a new number.
 PROTOCOL = Protocol(
-    number=1,
+    number=2,
     scenarios=[
-        *(f"{name}:channels=fleet" for name in ("deadlines", "pop-up", "lossy", "attrition")),
-        *("narrowband", "trunks", "scouting"),
+        "deadlines:channels=fleet",
+        "pop-up:channels=fleet",
+        "lossy:channels=fleet",
+        "attrition:channels=fleet",
+        "narrowband",
+        "narrowband:loss=0.2,burst=0.5",
+        "trunks",
+        "scouting",
     ],
     seeds=20,
     max_rounds=2000,
@@ -42,37 +56,80 @@ ALLOCATORS = [
 
 
 def remake(protocol: Protocol, everyone: list[str], names: list[str], jobs: int | None) -> None:
-    """Fly the families and allocators in `names`, or all of a kind that it does not name."""
-    families = {it.partition(":")[0]: it for it in protocol.scenarios}
-    if unknown := set(names) - {*families, *everyone}:
-        sys.exit(f"{min(unknown)} is none of {', '.join([*families, *everyone])}")
-    scenarios = [it for name, it in families.items() if name in names] or protocol.scenarios
-    allocators = [it for it in everyone if it in names] or everyone
+    """Fly what is missing or out of date, and again the families and allocators in `names`."""
+    families = {it: it.partition(":")[0] for it in protocol.scenarios}
+    if unknown := set(names) - {*families.values(), *everyone}:
+        sys.exit(f"{min(unknown)} is none of {', '.join([*families.values(), *everyone])}")
+    named_scenarios = [it for it, family in families.items() if family in names]
+    named_allocators = [it for it in everyone if it in names]
 
+    shipped = still_valid(protocol, everyone)
+    for allocator in everyone:
+        kept = {run.scenario for run in shipped.runs if run.allocator == allocator}
+        if shipped.versions.get(allocator) != __version__:
+            kept = set()
+        elif names and allocator in (named_allocators or everyone):
+            kept -= set(named_scenarios or protocol.scenarios)
+        if scenarios := [it for it in protocol.scenarios if it not in kept]:
+            print(f"{allocator}, on {len(scenarios)} families", file=sys.stderr)
+            shipped = with_row(shipped, allocator, scenarios, jobs)
+            write_shipped(in_order(shipped, everyone))
+
+
+def still_valid(protocol: Protocol, everyone: list[str]) -> Shipped:
+    """The present rows, without the runs of worlds that have changed."""
     inputs = scenario_inputs(protocol.scenarios, {}, 0, None, False)
-    fingerprints, old = {label: it.fingerprint for label, it in inputs.items()}, read_shipped()
-    runs = {
-        run.key: run
+    fingerprints = {label: it.fingerprint for label, it in inputs.items()}
+    nothing = Shipped(protocol, {}, fingerprints, [], {})
+    if protocol.number not in protocol_numbers():
+        return nothing
+    old = read_shipped(protocol.number)
+    if replace(old.protocol, scenarios=protocol.scenarios) != protocol:
+        return nothing
+    runs = [
+        run
         for run in old.runs
-        if (old.protocol, old.version) == (protocol, __version__)
-        and old.fingerprints[run.scenario] == fingerprints[run.scenario]
-    }
-    present = [it for it in everyone if it in allocators or any(key[2] == it for key in runs)]
-    for scenario, allocator in product(protocol.scenarios, present):
-        is_flown = scenario in scenarios and allocator in allocators
-        if not is_flown and (scenario, 0, allocator) not in runs:
-            sys.exit(f"{allocator} has no rows to keep on {scenario} as it is now; redo it")
+        if run.allocator in everyone
+        and old.fingerprints[run.scenario] == fingerprints.get(run.scenario)
+    ]
+    versions = {run.allocator: old.versions[run.allocator] for run in runs}
+    audits = {label: it for label, it in old.audits.items() if label in versions}
+    return Shipped(protocol, versions, fingerprints, runs, audits)
 
+
+def with_row(shipped: Shipped, allocator: str, scenarios: list[str], jobs: int | None) -> Shipped:
     # `compare` does not watch built-in code, so each state of it gets a folder of its own.
-    folder = ROOT / "build" / f"leaderboard-{fingerprint(scenarios, allocators, sources())}"
-    options = {"seeds": protocol.seeds, "max_rounds": protocol.max_rounds, "jobs": jobs}
-    runs |= {run.key: run for run in compare(scenarios, allocators, out=folder, **options).runs}
-    grid = product(present, protocol.scenarios, range(protocol.seeds))
-    ordered = [runs[scenario, seed, allocator] for allocator, scenario, seed in grid]
-    write_shipped(Shipped(protocol, __version__, fingerprints, ordered))
+    folder = ROOT / "build" / f"leaderboard-{fingerprint(scenarios, allocator, sources())}"
+    protocol = shipped.protocol
+    flown = compare(
+        scenarios,
+        allocator,
+        seeds=protocol.seeds,
+        out=folder,
+        jobs=jobs,
+        max_rounds=protocol.max_rounds,
+        audit=True,
+    )
     shutil.rmtree(folder)
-    if absent := [it for it in everyone if it not in present]:
-        print(f"Still without rows: {' '.join(absent)}", file=sys.stderr)
+    audits = dict(shipped.audits)
+    if scenarios == protocol.scenarios:
+        audits.pop(allocator, None)
+    outcome = flown.overall[allocator].audit if flown.overall else None
+    if outcome and audits.get(allocator, PASSED) == PASSED:  # A fault elsewhere still stands.
+        audits[allocator] = outcome
+    print(f"{allocator}: audit: {audits.get(allocator, 'none')}", file=sys.stderr)
+    runs = {run.key: run for run in [*shipped.runs, *flown.runs]}
+    versions = shipped.versions | {allocator: __version__}
+    return replace(shipped, versions=versions, runs=list(runs.values()), audits=audits)
+
+
+def in_order(shipped: Shipped, everyone: list[str]) -> Shipped:
+    scenarios = shipped.protocol.scenarios
+    runs = sorted(
+        shipped.runs,
+        key=lambda run: (everyone.index(run.allocator), scenarios.index(run.scenario), run.seed),
+    )
+    return replace(shipped, runs=runs)
 
 
 def sources() -> list[bytes]:
@@ -83,7 +140,8 @@ def sources() -> list[bytes]:
 def page() -> str:
     """With the tables of the present rows between its two marks."""
     before, _, after = PAGE.read_text("utf-8").split(MARK)
-    tables = markdown(str(read_shipped().protocol), overall_tables(leaderboard()), [])
+    opening = str(read_shipped(PROTOCOL.number).protocol)
+    tables = markdown(opening, overall_tables(leaderboard(protocol=PROTOCOL.number)), [])
     return MARK.join([before, f"\n{tables}\n", after])
 
 
@@ -92,8 +150,10 @@ def main() -> None:
     parser.add_argument("names", nargs="*", help="allocators and families")
     parser.add_argument("--jobs", type=int, help="worker processes")
     arguments = parser.parse_args()
-    remake(PROTOCOL, ALLOCATORS, arguments.names, arguments.jobs)
-    PAGE.write_text(page(), "utf-8")
+    try:
+        remake(PROTOCOL, ALLOCATORS, arguments.names, arguments.jobs)
+    finally:
+        PAGE.write_text(page(), "utf-8")
     print(leaderboard())
 
 

@@ -73,6 +73,7 @@ def compare(
     max_rounds: int = DEFAULT_OPTIONS.max_rounds,
     vary: Vary | None = None,
     measure: str | None = None,
+    audit: bool = False,
 ) -> Comparison:
     """Compare allocators on the same worlds and the same random events.
 
@@ -89,6 +90,7 @@ def compare(
         max_rounds: Planning ends, unconverged, after this many rounds.
         vary: The values of one scenario option or two, as in `{"bitrate": [1200, 9600, None]}`.
         measure: The column of a run to compare and rank by, in place of the score.
+        audit: Fly a sample again in isolation, and fresh worlds. A row that fails has no rank.
     """
     # Not before now, because every worker imports this module, and needs none of that.
     from tcbba_env.benchmark.running.sweep import Sweep
@@ -100,7 +102,7 @@ def compare(
     if stored.keys() == values.keys():  # New values join those of the folder.
         values = {key: stored[key] + values[key] for key in stored}
     sweep = Sweep(
-        scenarios, allocators, seeds, reference, jobs, scheduler, options, values, measure
+        scenarios, allocators, seeds, reference, jobs, scheduler, options, values, measure, audit
     )
     return Comparison(**vars(completed(sweep, out, "Comparison of allocators")))
 

@@ -1,5 +1,6 @@
 """The plain data that running, storing, statistics and reporting hand to each other."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
@@ -27,6 +28,7 @@ MEASURES = (
     *ADDED_IN_FORMAT_2,
 )
 HIGHER_IS_BETTER = ("score", "served")
+PASSED = "passed"
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,16 @@ def scores(runs: list[Run]) -> Array:
     return np.array([run.score or 0.0 for run in runs])
 
 
+def may_have_rank(runs: list[Run]) -> bool:
+    """Knowing all is no feat, and a row with a failed run is not finished."""
+    return all(run.status == "ok" and run.hears != "everything" for run in runs)
+
+
+def all_heard(runs: list[Run]) -> str:
+    """The label of a row: whatever it heard in any run."""
+    return ", ".join(dict.fromkeys(run.hears for run in runs))
+
+
 @dataclass(frozen=True)
 class Difference:
     """An allocator's score, or the measure that was asked for, minus the reference's, by seed."""
@@ -99,16 +111,20 @@ class Standing:
 
 @dataclass(frozen=True)
 class Overall:
-    """One allocator over all scenarios, on the scale from `silent` (0) to `search` (1)."""
+    """One allocator over all scenarios."""
 
-    iqm: float
-    interval: Interval | None
+    rank: int | None  # None with failed runs, full knowledge or a failed audit.
+    share: float  # The mean of `shares`, by which it is ranked.
+    share_interval: Interval | None
+    shares: dict[str, float] = field(repr=False)  # By scenario, of the yardstick's mean score.
     sent_bytes: float | None  # The mean of a run.
     hears: str
-    failed: int  # In all scenarios, also those that the scale leaves out.
-    scores: dict[str, tuple[float, ...]] = field(repr=False)  # By scenario, for each seed.
-    shares: dict[str, float] = field(repr=False)  # By scenario, of the mean score of `search`.
-    rank: int | None  # None with failed runs, or with full knowledge.
+    failed: int
+    audit: str | None  # "passed", or else why not. None if there was no audit.
+    # On the scale from `silent` (0) to `search` (1), where there is one.
+    iqm: float = math.nan
+    interval: Interval | None = None
+    scores: dict[str, tuple[float, ...]] = field(default_factory=dict, repr=False)  # For each seed.
 
 
 @dataclass(frozen=True, repr=False)
@@ -124,11 +140,18 @@ class Summary:
     is_ranked: bool = False  # Tables have the best first, not the order that was given.
     overall: dict[str, Overall] = field(default_factory=dict)  # By allocator, the best first.
     points: dict[str, Point] = field(default_factory=dict)  # By scenario, if options are varied.
+    yardstick: str = ""  # The allocator that the overall shares are of.
+    by_iqm: bool = False  # The overall rank is protocol 1's.
     effect_notes: tuple[str, ...] = ()  # Those of the notes that are about varied options.
 
     @property
     def scenarios(self) -> list[str]:
         return list(dict.fromkeys(scenario for scenario, _ in self.standings))
+
+    def figure(self, allocator: str) -> tuple[float, Interval | None]:
+        """What the overall rank goes by, and its interval."""
+        it = self.overall[allocator]
+        return (it.iqm, it.interval) if self.by_iqm else (it.share, it.share_interval)
 
     @property
     def allocators(self) -> list[str]:

@@ -22,6 +22,7 @@ from tcbba_env.envs.dispatch.turns import advance, pick
 from tcbba_env.envs.episodes import Episode
 from tcbba_env.envs.mission.environment import INBOX_ADVICE, MissionEnv, mission_bytes
 from tcbba_env.jit import stopwatch
+from tcbba_env.running.isolation import Isolation, checked_policy
 from tcbba_env.running.progress import follow
 from tcbba_env.scenario.latest import keeps_latest
 from tcbba_env.scenario.model import Scenario
@@ -38,7 +39,6 @@ from tcbba_env.simulator.setup import (
 from tcbba_env.simulator.snapshot import Snapshot, take_snapshot
 from tcbba_env.simulator.state import Simulation
 from tcbba_env.simulator.wiring import Wiring
-from tcbba_env.support.errors import AllocatorError, brief
 from tcbba_env.support.memory import SMALL, require_memory, weighed
 
 Observer: TypeAlias = Callable[[Snapshot], None]
@@ -54,6 +54,7 @@ class Mission:
     episode: Episode
     max_rounds: int = DEFAULT_MAX_ROUNDS
     observer: Observer | None = None
+    isolation: Isolation | None = None
     seconds: float = 0.0
 
     def timed(self, call: Callable[..., Answer], *arguments: Any) -> Answer:
@@ -78,7 +79,7 @@ def play_stepped(allocator: MissionAllocator, mission: Mission, scenario: Scenar
     made = _first_policies(
         allocator, briefings, mission, mission_bytes(world, wiring), INBOX_ADVICE
     )
-    env = MissionEnv(scenario, hears=allocator.hears, max_rounds=mission.max_rounds)
+    env = MissionEnv(scenario, hears=wiring.hears, max_rounds=mission.max_rounds)
     observations, _ = env.reset(seed=seed)
     made += [_new_policy(allocator, briefing, mission) for briefing in briefings[len(made) :]]
     policies = dict(zip(env.agents, made, strict=True))
@@ -169,7 +170,4 @@ def _first_policies(
 def _new_policy(
     allocator: MissionAllocator | DispatchAllocator, briefing: Briefing, mission: Mission
 ) -> Any:
-    policy = mission.timed(allocator.policy, briefing)
-    if not callable(policy):
-        raise AllocatorError(f"policy() must return a function, got {brief(policy)}")
-    return policy
+    return checked_policy(mission.timed((mission.isolation or allocator).policy, briefing))

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from typing import Literal, get_args
 
@@ -17,6 +18,7 @@ from tcbba_env.envs.draws import Draw, Stage, settled
 from tcbba_env.envs.episodes import Episode
 from tcbba_env.jit import Array
 from tcbba_env.running import engines
+from tcbba_env.running.isolation import Isolation
 from tcbba_env.running.planners import play_planner
 from tcbba_env.scenario.families import Family
 from tcbba_env.scenario.latest import keeps_latest
@@ -70,7 +72,8 @@ def run(
         scenario: A built-in name, a path, a `Scenario`, or a function from a seed to one.
         allocator: A name as on the command line, or an `Allocator`.
         seed: Picks a generator's world, the messages that are lost and the allocator's dice.
-        engine: How a mission allocator runs. By default, fused if it can. Results are the same.
+        engine: How a mission allocator runs. By default, fused if it can. "isolated" gives each
+            agent a process, also in dispatch. Results differ only if policies share something.
         max_rounds: Planning ends, unconverged, after this many rounds.
         observer: Is called with a `Snapshot` at the start and after every step.
     """
@@ -80,19 +83,28 @@ def run(
     source = settled(resolve(scenario), seed)
     draw = _draw(source, checked_seed(seed))
     allocator = load_allocator(allocator)
-    if isinstance(allocator, Planner) and allocator.hears != "everything":
-        raise InputError(f"{type(allocator).__name__} is a Planner, which hears everything")
-    wiring = draw.stage.wiring(checked_hears(allocator.hears))
-    mission = engines.Mission(Episode(draw.world, wiring, draw.seed), max_rounds, observer)
     _warn_of_tiny_values(draw.world.tasks["value"], allocator)
-    with short_of_memory(type(allocator).__name__):
+    with short_of_memory(type(allocator).__name__), ExitStack() as stack:
+        isolation = None
+        if engine == "isolated" and not isinstance(allocator, Planner):
+            isolation = stack.enter_context(closing(Isolation(allocator, len(draw.world.agents))))
         allocator.warm_up()
+        episode = Episode(draw.world, draw.stage.wiring(_read_hears(allocator)), draw.seed)
+        mission = engines.Mission(episode, max_rounds, observer, isolation)
         return _report(_play(allocator, mission, source, engine), mission, draw.stage)
 
 
 @keeps_latest
 def _draw(source: Scenario | Family, seed: int) -> Draw:
     return Draw(source, seed)
+
+
+def _read_hears(allocator: Allocator) -> Hears:
+    """Only here, so that the network and the result's label cannot disagree."""
+    hears = checked_hears(allocator.hears)
+    if isinstance(allocator, Planner) and hears != "everything":
+        raise InputError(f"{type(allocator).__name__} is a Planner, which hears everything")
+    return hears
 
 
 def _warn_of_tiny_values(values: Array, allocator: Allocator) -> None:
@@ -117,7 +129,7 @@ def _play(
         return engines.play_dispatch(allocator, mission)
     assert isinstance(allocator, MissionAllocator)
     if isinstance(allocator, FusedAllocator):
-        if engine != "stepped" and mission.observer is None:
+        if engine in (None, "fused") and mission.observer is None:
             return engines.play_fused(allocator, mission)
     elif engine == "fused":
         raise InputError(f"engine: {type(allocator).__name__} can only run stepped")
@@ -142,7 +154,7 @@ def _report(simulation: Simulation, mission: engines.Mission, stage: Stage) -> R
         makespan=float(ends.max(initial=0)),
         longest_distance=float(legs["flown"].max()),
         most_messages=int(simulation.mail.sent["messages"].max()),
-        seconds=mission.seconds,
+        seconds=(mission.isolation or mission).seconds,
         hears="equal" if wiring.channels else wiring.hears,
         routes=routes,
         starts=dict(zip(ids, starts.tolist(), strict=True)),

@@ -2,5 +2,5 @@
 
 from typing import Literal, TypeAlias
 
-Engine: TypeAlias = Literal["stepped", "fused"]
+Engine: TypeAlias = Literal["stepped", "fused", "isolated"]
 DEFAULT_MAX_ROUNDS = 2_000

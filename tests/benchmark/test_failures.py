@@ -12,7 +12,7 @@ from support import tcbba
 from sweep_support import has_ended, rows, tiny
 from tcbba_env import InputError, save_scenario
 from tcbba_env.benchmark import compare
-from tcbba_env.benchmark.running.blame import raise_if_machine_fault
+from tcbba_env.benchmark.running.failures import raise_if_machine_fault
 from tcbba_env.benchmark.running.pool import Worker
 from tcbba_env.support.errors import MachineError
 

@@ -4,7 +4,6 @@ import random
 import runpy
 from collections import defaultdict
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 
@@ -16,7 +15,7 @@ from tcbba_env.benchmark.storing import shipped
 from tcbba_env.benchmark.storing.shipped import Protocol, Shipped, read_shipped, write_shipped
 
 SCRIPT = runpy.run_path(ROOT / "measurements" / "leaderboard.py")
-SHIPPED = read_shipped()
+SHIPPED = read_shipped(SCRIPT["PROTOCOL"].number)
 SECONDS_FOR_EACH = 0.7
 
 
@@ -62,10 +61,24 @@ def test_a_shipped_row_is_what_is_flown_today(case):
     )
 
 
-def test_the_rows_have_every_world_and_one_network():
-    protocol, allocators = SHIPPED.protocol, {row.allocator for row in SHIPPED.runs}
-    assert len(SHIPPED.runs) == len(allocators) * len(protocol.scenarios) * protocol.seeds
-    assert {row.hears for row in SHIPPED.runs} == {"equal", "everything"}
+@pytest.mark.parametrize("number", shipped.protocol_numbers())
+def test_the_rows_have_every_world_and_one_network_and_none_failed_its_audit(number):
+    rows = read_shipped(number)
+    protocol = rows.protocol
+    assert len(rows.runs) == len(rows.versions) * len(protocol.scenarios) * protocol.seeds
+    assert {row.hears for row in rows.runs} == {"equal", "everything"}
+    assert set(rows.audits.values()) <= {"passed"}
+
+
+def test_the_newest_protocol_is_the_default_and_the_first_keeps_its_rule():
+    assert leaderboard().notes[0].startswith(str(SCRIPT["PROTOCOL"]))
+    first = leaderboard(protocol=1)
+    ranked = [it for it in first.overall.values() if it.rank]
+    assert [it.rank for it in ranked] == list(range(1, 20))
+    assert ranked == sorted(ranked, key=lambda it: -it.iqm)
+    assert "Overall, on 4 of 7 scenarios: silent is 0, search 1" in str(first)
+    with pytest.raises(InputError, match="protocol: must be a whole number from 1 to"):
+        leaderboard(protocol=0)
 
 
 def test_the_page_has_the_tables_of_the_rows():
@@ -84,12 +97,16 @@ def flown():
 
 @pytest.fixture
 def small(flown, tmp_path_factory, monkeypatch, no_plots):
-    monkeypatch.setattr(shipped, "FILE", tmp_path_factory.mktemp("rows") / "shipped.json")
-    write_shipped(Shipped(SMALL, "0.0", {}, list(flown.runs)))
+    monkeypatch.setattr(shipped, "FOLDER", tmp_path_factory.mktemp("rows"))
+    versions = dict.fromkeys(flown.allocators, "0.0")
+    fingerprints = dict.fromkeys(SMALL.scenarios, "")
+    write_shipped(Shipped(SMALL, versions, fingerprints, list(flown.runs), {}))
 
 
 def test_a_newcomer_gets_the_row_that_compare_gives_and_is_flown_once(small, flown, tmp_path):
     board = leaderboard({"mine": "nearest"}, out=tmp_path, reference="twin", jobs=1)
+    assert board.overall["mine"].share == pytest.approx(flown.overall["twin"].share)
+    assert board.overall["mine"].audit == "passed"
     assert board.overall["mine"].iqm == pytest.approx(flown.overall["twin"].iqm)
     assert board.overall["mine"].interval == flown.overall["twin"].interval
     assert board.overall["mine"].rank == board.overall["twin"].rank == 1
@@ -97,6 +114,7 @@ def test_a_newcomer_gets_the_row_that_compare_gives_and_is_flown_once(small, flo
     assert [row["allocator"] for row in rows(tmp_path)] == ["mine"] * 6
     assert "Leaderboard, protocol 7" in (tmp_path / "report.html").read_text()
     assert "\nunequal  search" in str(board)
+    write_shipped(replace(read_shipped(7), protocol=Protocol(8, ["trunks"], 3, 2000)))
     assert leaderboard({"mine": "nearest"}, out=tmp_path).runs == board.runs  # Even in seconds.
 
 
@@ -114,20 +132,27 @@ def test_no_newcomer_takes_the_place_of_a_shipped_row(small, tmp_path):
 
 
 @pytest.mark.slow
-def test_rows_are_remade_in_part_but_never_kept_for_other_worlds(small, tmp_path, monkeypatch):
-    def remake(*names):
-        SCRIPT["remake"](SMALL, ["nearest", "random"], list(names), 1)
-        return read_shipped()
+def test_rows_are_made_one_by_one_and_only_where_needed(small, tmp_path, monkeypatch):
+    def remake(*names, protocol=SMALL):
+        """The pairs of allocator and scenario that were flown."""
+        old = read_shipped(7)
+        write_shipped(replace(old, runs=[replace(it, score=-1.0) for it in old.runs]))
+        SCRIPT["remake"](protocol, ["nearest", "random"], list(names), 1)
+        return {(it.allocator, it.scenario) for it in read_shipped(7).runs if it.score >= 0}
 
-    monkeypatch.setitem(SCRIPT["remake"].__globals__, "ROOT", tmp_path)
-    first = remake()
-    write_shipped(replace(first, runs=[replace(it, score=-1.0) for it in first.runs]))
-    second = remake("random", "narrowband")
-    assert [it.score for it in second.runs] == [
-        it.score if (it.allocator, it.scenario) == ("random", SMALL.scenarios[0]) else -1
-        for it in first.runs
-    ]
-    write_shipped(replace(first, fingerprints=first.fingerprints | {SMALL.scenarios[0]: "other"}))
-    with pytest.raises(SystemExit, match="nearest has no rows to keep on narrowband"):
-        remake("random")
-    assert not list(Path(tmp_path, "build").iterdir())
+    def interrupted(scenarios, allocator, **options):
+        if allocator == "random":
+            raise KeyboardInterrupt
+        return compare(scenarios, allocator, **options)
+
+    script = SCRIPT["remake"].__globals__
+    monkeypatch.setitem(script, "ROOT", tmp_path)
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setitem(script, "compare", interrupted)
+        remake()
+    assert remake() == {("random", it) for it in SMALL.scenarios}
+    assert read_shipped(7).audits == {"nearest": "passed", "random": "passed"}
+    assert remake("random", "narrowband") == {("random", SMALL.scenarios[0])}
+    longer = replace(SMALL, scenarios=[*SMALL.scenarios, "lossy:tasks=2"])
+    assert remake(protocol=longer) == {("nearest", "lossy:tasks=2"), ("random", "lossy:tasks=2")}
+    assert not list((tmp_path / "build").iterdir())

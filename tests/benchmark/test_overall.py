@@ -1,6 +1,7 @@
 """One answer across scenarios, other measures than the score, and notebooks."""
 
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -12,7 +13,8 @@ from tcbba_env.benchmark.reporting import overall_plots
 from tcbba_env.benchmark.reporting.latex import latex
 from tcbba_env.benchmark.reporting.markdown import markdown
 from tcbba_env.benchmark.reporting.tables import overall_tables, tables
-from tcbba_env.benchmark.statistics.overall import bootstrap_intervals, front
+from tcbba_env.benchmark.statistics.overall import front
+from tcbba_env.benchmark.statistics.scale import bootstrap_intervals
 from tcbba_env.benchmark.statistics.standings import summarise
 
 SEED, FAMILY = np.arange(20)[:, None], np.arange(4)
@@ -28,9 +30,9 @@ RLIABLE = {
 }
 
 
-def summary(runs, measure=None):
+def summary(runs, measure=None, by_iqm=False):
     seeds = sorted({run.seed for run in runs})
-    return Comparison(**vars(summarise(runs, seeds, None, [], measure)))
+    return Comparison(**vars(summarise(runs, seeds, None, [], measure, by_iqm=by_iqm)))
 
 
 def family(name, **scores):
@@ -44,7 +46,7 @@ def across():
         floor, room = 10.0**index * random.uniform([[5], [1]], [[9], [2]], (2, 20))
         earned = {label: floor + room * it[:, index] for label, it in SCALED.items()}
         runs += family(f"family {index}", silent=floor, search=floor + room, **earned)
-    return summary(runs)
+    return summary(runs, by_iqm=True)
 
 
 @pytest.mark.parametrize("label", SCALED)
@@ -80,10 +82,12 @@ def test_the_points_of_a_curve_are_no_new_evidence():
 )
 def test_a_scenario_without_room_is_left_out_and_named(search, reason):
     flat = family("flat", silent=[100] * 10, search=search, mine=[150] * 10)
-    both = summary(flat + family("fair", silent=[10] * 10, search=[20] * 10, mine=[13] * 10))
+    fair = family("fair", silent=[10] * 10, search=[20] * 10, mine=[13] * 10)
+    both = summary(flat + fair, by_iqm=True)
+    alone = summary(flat, by_iqm=True)
     assert both.overall["mine"].scores == {"fair": pytest.approx((0.3,) * 10)}
-    assert summary(flat).overall == {}
-    for result in (both, summary(flat)):
+    assert alone.overall == {}
+    for result in (both, alone):
         assert f"The overall score leaves out flat: {reason} there." in result.notes
 
 
@@ -98,7 +102,7 @@ def test_the_front_has_those_whom_nobody_beats_with_fewer_bytes():
     runs = made_up("s", "silent", [10]) + made_up("s", "search:iterations=9", [20], "everything")
     for label, score, sent in [("loud", 18, 900), ("waste", 14, 500), ("quiet", 15, 100)]:
         runs += made_up("s", label, [score], sent_bytes=sent)
-    assert front(summary(runs).overall) == ["silent", "quiet", "loud"]
+    assert front(summary(runs)) == ["silent", "quiet", "loud"]
 
 
 def test_a_failure_costs_the_rank_and_the_front_even_where_the_scale_does_not_look():
@@ -106,16 +110,72 @@ def test_a_failure_costs_the_rank_and_the_front_even_where_the_scale_does_not_lo
     runs += family("flat", twin=[90] * 4, double=[70] * 4)
     runs += family("fair", silent=[10] * 4, search=[20] * 4, frail=[30] * 4)
     runs += family("fair", twin=[15] * 4, double=[15] * 4)
-    result = summary(runs)
+    result = summary(runs, by_iqm=True)
     ranks = [(label, it.rank) for label, it in result.overall.items()]
     assert ranks == [("search", 1), ("twin", 2), ("double", 2), ("silent", 4), ("frail", None)]
-    assert "frail" not in front(result.overall)
+    assert "frail" not in front(result)
     ranking, shares = overall_tables(result)
     assert ranking.rows[-1] == ["failed", "frail", "teams", "+2.00", "112.5", "0.0", "1", "-"]
     assert (shares.header, shares.rows[2]) == (
         ["Allocator", "flat", "fair"],
         ["double", "70.0", "75.0"],
     )
+
+
+def test_every_scenario_counts_the_same_in_shares_of_hindsight():
+    runs = family("big", hindsight=[900, 1100], search=[800, 800], mine=[500, 700])
+    runs += family("small", hindsight=[10, 10], search=[10, 10], mine=[10, 8])
+    result = summary(runs)
+    assert result.overall["mine"].shares == pytest.approx({"big": 0.6, "small": 0.9})
+    assert result.overall["mine"].share == pytest.approx(0.75)
+    assert "% of hindsight" in str(result)
+    without = summary([run for run in runs if run.allocator != "hindsight"])
+    assert without.overall["mine"].share == pytest.approx((0.75 + 0.9) / 2)
+
+
+def test_rows_that_cannot_be_told_apart_are_level():
+    random = np.random.default_rng(0)
+    noisy = {"a": 90, "b": 89.9, "c": 80}
+    runs = family("s", **{label: random.normal(mean, 2, 20) for label, mean in noisy.items()})
+    result = summary(runs + made_up("s", "hindsight", [100] * 20, "everything"))
+    assert [row[0] for row in overall_tables(result)[0].rows] == ["unequal", "1=", "1=", "3"]
+
+
+def test_a_worse_score_anywhere_gives_a_worse_figure_and_never_a_better_rank():
+    def standing(earned):
+        runs = []
+        for at, scenario in enumerate("xyz"):
+            runs += family(scenario, **{it: earned[row, at] for row, it in enumerate(labels)})
+        return summary(runs).overall["mine"]
+
+    labels = ["mine", "hindsight", "a", "b", "c"]
+    random = np.random.default_rng(0)
+    for _ in range(40):
+        earned = random.normal(100, 3, (5, 3, 10)) + random.normal(0, 2, (5, 1, 1))
+        before = standing(earned)
+        earned[0, random.integers(3), random.integers(10)] *= random.choice([0, 0.5, 0.99])
+        after = standing(earned)
+        assert after.share < before.share and after.rank >= before.rank
+
+
+def test_the_interval_of_the_share_covers_the_truth():
+    random = np.random.default_rng(0)
+    covered = 0
+    for _ in range(200):
+        worlds = random.normal(100, 10, 10)  # Both scenarios have the same, and the same luck.
+        mine = 0.8 * worlds + random.normal(0, 4, 10)
+        runs = family("x", search=worlds, mine=mine) + family("y", search=worlds, mine=mine)
+        low, high = summary(runs).overall["mine"].share_interval
+        covered += low <= 0.8 <= high
+    assert 182 <= covered <= 198
+
+
+def test_hearing_everything_in_one_run_is_enough_to_lose_the_rank():
+    runs = made_up("s", "search", [2, 2]) + made_up("s", "sly", [1, 1], "equal")
+    runs[-1] = replace(runs[-1], hears="everything")
+    result = summary(runs)
+    assert result.overall["sly"].rank is None
+    assert result.overall["sly"].hears == result.standings["s", "sly"].hears == "equal, everything"
 
 
 def test_names_of_scenarios_stay_text_on_top_of_a_column():

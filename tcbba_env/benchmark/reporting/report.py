@@ -16,10 +16,10 @@ from tcbba_env.benchmark.reporting.plots import plots
 from tcbba_env.benchmark.reporting.style import Plot
 from tcbba_env.benchmark.reporting.tables import (
     LEGEND,
-    OVERALL_LEGEND,
     Table,
     heading,
     legend,
+    overall_legend,
     overall_tables,
     tables,
 )
@@ -84,7 +84,7 @@ def _filled(
         opening=heading(summary),
         notes=summary.notes,
         legend=LEGEND,
-        overall_legend=OVERALL_LEGEND,
+        overall_legend=overall_legend(summary),
         overall=overall_tables(summary),
         tables=shown,
         failures=_failures(summary),

@@ -4,16 +4,23 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from statistics import fmean
 
 from tcbba_env.benchmark.grid import Point, varied_keys
-from tcbba_env.benchmark.results import HIGHER_IS_BETTER, Difference, Interval, Standing, Summary
+from tcbba_env.benchmark.results import (
+    HIGHER_IS_BETTER,
+    PASSED,
+    Difference,
+    Interval,
+    Overall,
+    Standing,
+    Summary,
+)
 from tcbba_env.benchmark.seeds import describe_seeds
 from tcbba_env.benchmark.statistics.overall import front
 
 NOTHING = "-"
 ROW_NAMES = ("Rank", "Scenario", "Allocator", "Method")
-WORDS = (*ROW_NAMES, "Hears", "Verdict", "Seeds", "Cause", "Front")
+WORDS = (*ROW_NAMES, "Hears", "Verdict", "Seeds", "Cause", "Audit", "Front")
 COSTS = ("served", "distance", "duplicates", "rounds", "messages", "bytes", "sent_bytes")
 MOST_SHARES = 12  # Columns of scenarios in one table.
 
@@ -25,12 +32,20 @@ LEGEND = (
     "present. Bytes counts a message once for each listener, and Sent bytes counts each "
     "transmission once."
 )
-OVERALL_LEGEND = (
+_SHARE_LEGEND = (
+    "Overall, each scenario counts the same: the figure is the mean score in per cent of that of "
+    "{}, averaged over the scenarios. Rows that cannot be told apart from the first of their group "
+    "are level with it, and marked =."
+)
+_IQM_LEGEND = (
     "Overall, each run is put on a scale from the score of silent (0) to that of search (1) in the "
     "same world. The interval is a stratified bootstrap. The scale leaves out scenarios in which "
-    "silent is close to search, but the share of search is a mean over all. Whoever hears "
-    "everything is not on equal terms, and has no rank; nor has whoever failed in a run. On the "
-    "front are those with a rank whom nobody beats without sending more."
+    "silent is close to search, but the share of search is a mean over all."
+)
+_RANK_LEGEND = (
+    "Whoever hears everything is not on equal terms, and has no rank; nor has whoever failed in a "
+    "run or in the audit. On the front are those with a rank whom nobody beats without sending "
+    "more."
 )
 
 
@@ -57,28 +72,45 @@ def overall_tables(summary: Summary) -> list[Table]:
     """The one answer across scenarios, if there is one, and each scenario's part in it."""
     if not summary.overall:
         return []
-    best, standings = front(summary.overall), summary.overall.values()
-    counted = len(next(iter(standings)).scores)
-    rows = [
-        [
-            str(it.rank or ("failed" if it.failed else "unequal")),
-            label,
-            it.hears,
-            with_interval(it.iqm, it.interval, 2),
-            f"{100 * fmean(it.shares.values()):.1f}",
-            sent,
-            f"{it.failed:,}",
-            "yes" if label in best else NOTHING,
-        ]
-        for (label, it), sent in zip(
-            summary.overall.items(), _column([it.sent_bytes for it in standings]), strict=True
-        )
-    ]
-    title = (
-        f"Overall, on {counted:,} of {len(summary.scenarios):,} scenarios: silent is 0, search 1"
-    )
-    header = ["Rank", "Allocator", "Hears", "IQM [95%]", "% of search", "Sent bytes", "Failed"]
-    return [Table(title, [*header, "Front"], rows), *_share_tables(summary)]
+    standings = summary.overall.values()
+    counted = len(next(iter(standings)).scores if summary.by_iqm else next(iter(standings)).shares)
+    title = f"Overall, on {counted:,} of {len(summary.scenarios):,} scenarios"
+    columns = {
+        "Rank": [_rank_cell(it, summary) for it in standings],
+        "Allocator": list(summary.overall),
+        "Hears": [it.hears for it in standings],
+    }
+    if summary.by_iqm:
+        title += ": silent is 0, search 1"
+        columns["IQM [95%]"] = [with_interval(it.iqm, it.interval, 2) for it in standings]
+        columns["% of search"] = [_per_cent(it.share) for it in standings]
+    else:
+        shares = [_per_cent(it.share, it.share_interval) for it in standings]
+        columns[f"% of {summary.yardstick} [95%]"] = shares
+    columns["Sent bytes"] = list(_column([it.sent_bytes for it in standings]))
+    columns["Failed"] = [f"{it.failed:,}" for it in standings]
+    if any(it.audit for it in standings):
+        columns["Audit"] = [_audit_cell(it.audit) for it in standings]
+    best = front(summary)
+    columns["Front"] = ["yes" if label in best else NOTHING for label in summary.overall]
+    rows = [list(row) for row in zip(*columns.values(), strict=True)]
+    return [Table(title, list(columns), rows), *_share_tables(summary)]
+
+
+def _rank_cell(standing: Overall, summary: Summary) -> str:
+    if standing.rank is None:
+        return "failed" if standing.failed else "audit" if standing.audit else "unequal"
+    level = sum(it.rank == standing.rank for it in summary.overall.values())
+    return f"{standing.rank}=" if level > 1 and not summary.by_iqm else str(standing.rank)
+
+
+def _audit_cell(outcome: str | None) -> str:
+    return NOTHING if outcome is None else PASSED if outcome == PASSED else "see note"
+
+
+def _per_cent(share: float, interval: Interval | None = None) -> str:
+    ends = ", ".join(f"{100 * end:.1f}" for end in interval or ())
+    return f"{100 * share:.1f}" + (f" [{ends}]" if ends else "")
 
 
 def _share_tables(summary: Summary) -> list[Table]:
@@ -86,13 +118,14 @@ def _share_tables(summary: Summary) -> list[Table]:
     labels = list(next(iter(summary.overall.values())).shares)
     if summary.points or not 1 < len(labels) <= MOST_SHARES:
         return []
-    names = [label.partition(":")[0] for label in labels]
-    rows = [
-        [label, *(f"{100 * share:.1f}" for share in it.shares.values())]
-        for label, it in summary.overall.items()
+    families = [label.partition(":")[0] for label in labels]
+    names = [
+        family if families.count(family) == 1 else label
+        for family, label in zip(families, labels, strict=True)
     ]
-    header = ["Allocator", *(names if len(set(names)) == len(names) else labels)]
-    return [Table("Mean score, in per cent of that of search", header, rows)]
+    rows = [[label, *map(_per_cent, it.shares.values())] for label, it in summary.overall.items()]
+    title = f"Mean score, in per cent of that of {summary.yardstick}"
+    return [Table(title, ["Allocator", *names], rows)]
 
 
 def tables(summary: Summary) -> list[Table]:
@@ -118,7 +151,12 @@ def tables(summary: Summary) -> list[Table]:
 
 
 def legend(summary: Summary) -> str:
-    return f"{OVERALL_LEGEND} {LEGEND}" if summary.overall else LEGEND
+    return f"{overall_legend(summary)} {LEGEND}" if summary.overall else LEGEND
+
+
+def overall_legend(summary: Summary) -> str:
+    figure = _IQM_LEGEND if summary.by_iqm else _SHARE_LEGEND.format(summary.yardstick)
+    return f"{figure} {_RANK_LEGEND}"
 
 
 def measure_name(measure: str) -> str:

@@ -11,11 +11,11 @@ from rich.cells import cell_len
 from rich.console import Console
 
 from tcbba_env.benchmark.reporting.tables import (
-    OVERALL_LEGEND,
     ROW_NAMES,
     Table,
     heading,
     legend,
+    overall_legend,
     overall_tables,
     tables,
 )
@@ -29,7 +29,7 @@ def terminal(summary: Summary) -> str:
 
 def overall_terminal(summary: Summary) -> str:
     """Without the tables of each scenario."""
-    return plain_text([*overall_tables(summary), OVERALL_LEGEND, *_notes(summary)])
+    return plain_text([*overall_tables(summary), overall_legend(summary), *_notes(summary)])
 
 
 def _notes(summary: Summary) -> list[str]:

@@ -3,7 +3,6 @@
 import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
-from contextlib import closing
 
 import joblib
 
@@ -18,6 +17,7 @@ class Cores:
     def __init__(self, count: int | None) -> None:
         self.count = count or int(joblib.cpu_count())  # It knows a container's share.
         self._pool = WorkerPool()
+        self._threads = ThreadPoolExecutor(self.count)  # A worker lives as long as its thread.
 
     def do(
         self, jobs: Iterable[Job], report: Callable[[Run], None], meanwhile: Callable[[], object]
@@ -32,14 +32,14 @@ class Cores:
             while job := next_job():
                 self._pool.do(job, report)
 
-        # On an error or Ctrl-C, closing the pool first is what lets the threads end.
-        with ThreadPoolExecutor(self.count) as threads, closing(self._pool):
-            busy = {threads.submit(work) for _ in range(self.count)}
-            meanwhile()
-            while busy:  # On Windows, an endless wait would not hear Ctrl-C.
-                ended, busy = wait(busy, timeout=0.2, return_when=FIRST_EXCEPTION)
-                for thread in ended:
-                    thread.result()
+        busy = {self._threads.submit(work) for _ in range(self.count)}
+        meanwhile()
+        while busy:  # On Windows, an endless wait would not hear Ctrl-C.
+            ended, busy = wait(busy, timeout=0.2, return_when=FIRST_EXCEPTION)
+            for thread in ended:
+                thread.result()
 
     def close(self) -> None:
+        """Also after an error or Ctrl-C. Closing the pool first is what lets the threads end."""
         self._pool.close()
+        self._threads.shutdown()

@@ -14,7 +14,7 @@ from typing import Any, TypeAlias, TypeVar
 
 import cloudpickle
 
-from tcbba_env.allocators.kinds import Allocator, MissionAllocator
+from tcbba_env.allocators.kinds import Allocator, FusedAllocator, MissionAllocator
 from tcbba_env.allocators.registry import installed, load_allocator
 from tcbba_env.benchmark.grid import Point
 from tcbba_env.benchmark.running.jobs import draw_world
@@ -47,6 +47,7 @@ class Input:
     own_options: tuple[str, ...] = ()  # Those of a scenario that are not the network's.
     hears: str = ""
     plans_by_message: bool = False
+    is_fused: bool = False
     source: str = ""  # What the label of an allocator stands for.
     files: dict[str, str] = field(default_factory=dict)  # The paths among its options, digested.
 
@@ -109,7 +110,10 @@ def allocator_inputs(given: OneOrMore[str | Allocator], remote: bool) -> dict[st
 def _allocator_input(label: str, source: str | Allocator, remote: bool) -> Input:
     allocator = load_allocator(source)
     kind = partial(
-        Input, hears=str(allocator.hears), plans_by_message=isinstance(allocator, MissionAllocator)
+        Input,
+        hears=str(allocator.hears),
+        plans_by_message=isinstance(allocator, MissionAllocator),
+        is_fused=isinstance(allocator, FusedAllocator),
     )
     if not isinstance(source, str):
         packed = _pack(allocator, own_modules(allocator, *vars(allocator).values()), remote, label)

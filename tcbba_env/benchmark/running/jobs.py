@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 from tcbba_env.benchmark.results import Run
-from tcbba_env.benchmark.running.blame import explain, raise_if_machine_fault
+from tcbba_env.benchmark.running.failures import explain, raise_if_machine_fault
 from tcbba_env.scenario.families import Family
 from tcbba_env.scenario.loading import load_scenario
 from tcbba_env.scenario.model import Scenario
@@ -16,6 +16,7 @@ from tcbba_env.support.errors import InputError
 # Everything that is unpickled in this package was pickled by the same sweep, never read from disk.
 
 Stage: TypeAlias = Literal["starting", "drawing", "flying", "compiling"]
+Flight: TypeAlias = Literal["usual", "isolated", "repeat"]
 Allowance: TypeAlias = tuple[Stage, float]  # What a worker does, and the seconds that it may take.
 
 
@@ -26,6 +27,13 @@ class PackedAllocator(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Repeat(Run):
+    """The answer to a flight of the kind "repeat"."""
+
+    has_shared_dice: bool = False  # Then no other engine could throw them in the same order.
+
+
+@dataclass(frozen=True)
 class Job:
     scenario: str
     packed: bytes  # A scenario or a generator.
@@ -33,6 +41,7 @@ class Job:
     allocators: tuple[PackedAllocator, ...]
     max_rounds: int
     time_limit: float
+    flight: Flight = "usual"
 
     def place(self, allocator: PackedAllocator) -> str:
         return f"allocator {allocator.label!r} on {self.scenario!r}, seed {self.seed}"

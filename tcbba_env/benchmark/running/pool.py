@@ -20,7 +20,7 @@ from dataclasses import replace
 from typing import IO, cast
 
 from tcbba_env.benchmark.results import Run
-from tcbba_env.benchmark.running.blame import stopped_by_machine
+from tcbba_env.benchmark.running.failures import stopped_by_machine
 from tcbba_env.benchmark.running.jobs import Job, Stage
 from tcbba_env.support.errors import InputError, MachineError
 
@@ -186,7 +186,7 @@ def _machine_ended(worker: Worker, cause: str) -> bool:
 
 
 def _failed_run(job: Job, worker: Worker, cause: str) -> Run:
-    """The row of the run that a worker died in. If its allocator is not to blame, an error."""
+    """The row of the run that a worker died in. If its allocator is not at fault, an error."""
     allocator = job.allocators[0]
     if _machine_ended(worker, cause):
         what = {

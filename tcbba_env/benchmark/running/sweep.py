@@ -3,7 +3,7 @@
 import re
 import sys
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager
 from numbers import Integral
 from pathlib import Path
@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 from tcbba_env import __version__
 from tcbba_env.allocators.kinds import Allocator
-from tcbba_env.benchmark.results import MEASURES, Run, Summary
+from tcbba_env.benchmark.results import MEASURES, Run, Summary, may_have_rank
+from tcbba_env.benchmark.running.audit import Audit
 from tcbba_env.benchmark.running.cluster import Cluster
 from tcbba_env.benchmark.running.cores import Cores
 from tcbba_env.benchmark.running.forecasts import forecasts
@@ -21,14 +22,17 @@ from tcbba_env.benchmark.running.progress import progress
 from tcbba_env.benchmark.running.varying import Values
 from tcbba_env.benchmark.seeds import checked_seeds, spans
 from tcbba_env.benchmark.statistics.effects import forecast_notes
-from tcbba_env.benchmark.statistics.standings import summarise
+from tcbba_env.benchmark.statistics.standings import full_grid, summarise
 from tcbba_env.benchmark.storing.experiment import DEFAULT_OPTIONS, Experiment, Invocation, Options
+from tcbba_env.benchmark.storing.findings import add_finding, current_findings
 from tcbba_env.benchmark.storing.folder import Folder, open_folder
+from tcbba_env.benchmark.storing.shipped import Shipped
 from tcbba_env.scenario.loading import ScenarioLike
 from tcbba_env.support.errors import InputError, InputWarning, brief, suggestion
 
 MOST_RUNS = 1_000_000
 MOST_JOBS = 1_024
+NOT_AUDITED = "it has not been audited on these runs; name it in the command again"
 
 Missing = dict[tuple[str, int], list[PackedAllocator]]  # By scenario and seed.
 
@@ -41,7 +45,7 @@ class Completed(NamedTuple):
 class Sweep:
     """Checks all that it is given, before anything is run or written.
 
-    `shipped` are finished runs of further allocators. They count, but stay out of the folder.
+    `shipped` has finished rows of further allocators. They count, but stay out of the folder.
     """
 
     def __init__(
@@ -55,22 +59,27 @@ class Sweep:
         options: Options = DEFAULT_OPTIONS,
         vary: Values | None = None,
         measure: str | None = None,
-        shipped: Sequence[Run] = (),
+        audit: bool = False,
+        shipped: Shipped | None = None,
     ) -> None:
         _check_workers(jobs, scheduler)
         if measure not in (None, "score", *MEASURES):
             hint = suggestion(str(measure), ("score", *MEASURES))
             raise InputError(f"measure: unknown {brief(measure)}; {hint}")
-        self._measure, self._shipped = measure, shipped
-        self._reference, self._options = reference, options
-        self._jobs, self._scheduler = jobs, scheduler
+        self._measure = measure
+        self._audit = audit
+        self._shipped = shipped
+        self._reference = reference
+        self._options = options
+        self._jobs = jobs
+        self._scheduler = scheduler
         self._seeds = checked_seeds(seeds)
         remote = scheduler is not None
         self._scenarios = scenario_inputs(
             scenarios, vary or {}, self._seeds[0], options.agents, remote
         )
         self._allocators = allocator_inputs(allocators, remote) if allocators or not shipped else {}
-        taken = dict.fromkeys(run.allocator for run in shipped)
+        taken = dict.fromkeys(run.allocator for run in (shipped.runs if shipped else ()))
         if twice := taken.keys() & self._allocators.keys():
             raise InputError(
                 f"allocators: {min(twice)!r} already has a shipped row; name only your own"
@@ -95,10 +104,20 @@ class Sweep:
         pool = Cores(self._jobs) if self._scheduler is None else Cluster(self._scheduler)
         with closing(pool), open_folder(path, self._experiment()) as folder:
             if folder.experiment.version == __version__:
-                self._run_missing(pool, folder, meanwhile)
+                with closing(pool):  # No worker may outlast our lock on the folder.
+                    self._run_missing(pool, folder, meanwhile)
+                    if self._audit:
+                        self._audit_missing(pool, folder)
             else:
                 self._check_finished(folder)
             yield Completed(self._summary(folder), folder.experiment)
+
+    def _runs(self, folder: Folder) -> list[Run]:
+        place = {label: at for at, label in enumerate(folder.experiment.scenarios)}
+        every = folder.runs | {
+            run.key: run for run in (self._shipped.runs if self._shipped else ())
+        }
+        return sorted(every.values(), key=lambda run: (place[run.scenario], run.seed))
 
     def _summary(self, folder: Folder) -> Summary:
         fixed = dict.fromkeys(
@@ -106,13 +125,28 @@ class Sweep:
             for label, it in self._scenarios.items()
             if it.fixed
         )
-        place = {label: at for at, label in enumerate(folder.experiment.scenarios)}
-        every = folder.runs | {run.key: run for run in self._shipped}
-        runs = sorted(every.values(), key=lambda run: (place[run.scenario], run.seed))
-        points = folder.experiment.points
         return summarise(
-            runs, self._seeds, self._reference, list(fixed), self._measure, points, self._forecasts
+            self._runs(folder),
+            self._seeds,
+            self._reference,
+            list(fixed),
+            self._measure,
+            folder.experiment.points,
+            self._forecasts,
+            self._audits(folder),
+            by_iqm=self._shipped is not None and self._shipped.protocol.ranks_by_iqm,
         )
+
+    def _audits(self, folder: Folder) -> dict[str, str]:
+        """What the audit has found. Where there is one, no row gets a rank by missing it."""
+        runs = full_grid(self._runs(folder), self._seeds)
+        audits = {label: it.outcome for label, it in current_findings(folder.path, runs).items()}
+        if self._audit and folder.experiment.version == __version__:
+            for label in folder.experiment.allocators:
+                own = [run for run in runs if run.allocator == label]
+                if own and may_have_rank(own):
+                    audits.setdefault(label, NOT_AUDITED)
+        return audits | (self._shipped.audits if self._shipped else {})
 
     def _experiment(self) -> Experiment:
         return Experiment(
@@ -137,8 +171,7 @@ class Sweep:
         done = self._total - sum(map(len, missing.values()))
         for note in forecast_notes(self._forecasts if missing else (), self._points):
             warnings.warn(note, InputWarning, stacklevel=1)  # Now, while it can still save time.
-        # No worker may outlast our lock on the folder.
-        with progress(done, self._total) as count, closing(pool):
+        with progress(done, self._total) as count:
 
             def report(run: Run) -> None:
                 folder.add(run)
@@ -146,6 +179,16 @@ class Sweep:
 
             pool.do(self._jobs_for(missing, pool.count), report, meanwhile)
         folder.rewrite_in_order()
+
+    def _audit_missing(self, pool: Cores | Cluster, folder: Folder) -> None:
+        runs = full_grid(self._runs(folder), self._seeds)
+        audited = current_findings(folder.path, runs)
+        for label, allocator in self._allocators.items():
+            own = [run for run in runs if run.allocator == label]
+            if label not in audited and may_have_rank(own):
+                print(f"Auditing {label} ...", file=sys.stderr)
+                audit = Audit(own, allocator, self._scenarios, self._options, pool)
+                add_finding(folder.path, label, audit.finding())
 
     def _check_finished(self, folder: Folder) -> None:
         """Another version's folder is shown again, but our rows must not stand beside its own."""

@@ -19,13 +19,20 @@ from typing import BinaryIO
 import tcbba_env
 from tcbba_env.allocators.kinds import Allocator
 from tcbba_env.benchmark.results import MEASURES, Run
-from tcbba_env.benchmark.running.blame import explain, raise_if_machine_fault
-from tcbba_env.benchmark.running.global_random import has_torch, seed_for_allocator, seed_for_world
-from tcbba_env.benchmark.running.jobs import Allowance, Job, PackedAllocator, draw_world
+from tcbba_env.benchmark.running.failures import explain, raise_if_machine_fault
+from tcbba_env.benchmark.running.jobs import Allowance, Job, PackedAllocator, Repeat, draw_world
 from tcbba_env.benchmark.running.time_limit import RunClock
 from tcbba_env.jit import on_first_compilation
+from tcbba_env.running.global_random import (
+    generator_states,
+    has_torch,
+    seed_for_allocator,
+    seed_for_world,
+)
+from tcbba_env.running.isolation import take_standard_streams
 from tcbba_env.scenario.loading import ScenarioLike
 from tcbba_env.support.errors import InputError
+from tcbba_env.support.run_options import Engine
 
 SET_UP_SECONDS = 60.0  # On top of the time limit, to build an allocator and warm it up.
 _PR_SET_PDEATHSIG = 1
@@ -36,11 +43,7 @@ def serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the sweep, and fails no run.
     if sys.platform == "linux":  # This also works while compiled code holds Python's lock.
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-    # Allocators may print and read, so the conversation moves off the standard streams.
-    incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)
-    sys.stdout = sys.stderr
+    incoming, outgoing = take_standard_streams()
 
     def send(message: Allowance | Run | InputError, now: bool = True) -> None:
         try:
@@ -91,17 +94,25 @@ def _fly(job: Job, packed: PackedAllocator, world: ScenarioLike, clock: RunClock
     clock.start("flying", job.time_limit + SET_UP_SECONDS)
     seed_for_allocator(job.seed, "set-up")
     allocator = _new_allocator(job, packed)
+    engine: Engine | None = "isolated" if job.flight == "isolated" else None
     try:
-        allocator.warm_up()
-        vars(allocator)["warm_up"] = _is_warm  # `run` would call it again, on the clock.
-        seed_for_allocator(job.seed, "run")
+        if engine is None:  # Isolation may have to pickle the allocator before it is warm.
+            allocator.warm_up()
+            vars(allocator)["warm_up"] = _is_warm  # `run` would call it again, on the clock.
+            seed_for_allocator(job.seed, "run")
+        dice = generator_states() if job.flight == "repeat" else None
         clock.start("flying", job.time_limit)
-        result = tcbba_env.run(world, allocator, seed=job.seed, max_rounds=job.max_rounds)
+        result = tcbba_env.run(
+            world, allocator, seed=job.seed, engine=engine, max_rounds=job.max_rounds
+        )
     except BaseException as error:  # sys.exit() too.
         raise_if_machine_fault(error, job.place(packed))
         return job.failure(packed, explain(error))
     measured = {name: getattr(result, name) for name in ("score", "converged", *MEASURES)}
-    return Run(job.scenario, job.seed, packed.label, result.hears, "ok", **measured)
+    run = Run(job.scenario, job.seed, packed.label, result.hears, "ok", **measured)
+    if dice is None:
+        return run
+    return Repeat(**vars(run), has_shared_dice=not generator_states() <= dice)
 
 
 def _new_allocator(job: Job, packed: PackedAllocator) -> Allocator:

@@ -1,9 +1,9 @@
 """What a reader must know before trusting the numbers."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
-from tcbba_env.benchmark.results import HIGHER_IS_BETTER, Run, Standing
+from tcbba_env.benchmark.results import HIGHER_IS_BETTER, PASSED, Run, Standing
 from tcbba_env.benchmark.seeds import describe_seeds
 from tcbba_env.benchmark.statistics.differences import FEWEST_SEEDS
 
@@ -84,6 +84,12 @@ def terms_notes(standings: list[Standing], reference: str) -> Iterator[str]:
     for (terms, finding), scenarios in holds.items():
         place = f" on {some(scenarios)}" * (len(scenarios) < len(hears))
         yield f"{terms}{place}: {finding}."
+
+
+def audit_notes(audits: Mapping[str, str]) -> Iterator[str]:
+    for allocator, outcome in audits.items():
+        if outcome != PASSED:
+            yield f"{allocator} has no rank, because of the audit: {outcome}."
 
 
 def measure_notes(measure: str) -> Iterator[str]:

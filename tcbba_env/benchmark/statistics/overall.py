@@ -1,92 +1,100 @@
-"""One answer across scenarios: every score on a scale from `silent` (0) to `search` (1).
+"""One answer across scenarios: the mean share of a yardstick's score, and the rank by it.
 
-The interquartile mean and its stratified bootstrap follow R. Agarwal et al., "Deep reinforcement
-learning at the edge of the statistical precipice", NeurIPS 2021.
+Each scenario counts the same, and no run is trimmed, so a worse score never gives a better figure.
 """
 
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Mapping
 from dataclasses import replace
 from statistics import fmean
+from typing import NamedTuple
 
 import numpy as np
 
 from tcbba_env.benchmark.grid import Point
-from tcbba_env.benchmark.results import Overall, Run, scores
+from tcbba_env.benchmark.results import (
+    PASSED,
+    Interval,
+    Overall,
+    Run,
+    Summary,
+    all_heard,
+    may_have_rank,
+    scores,
+)
 from tcbba_env.benchmark.statistics.caveats import some
-from tcbba_env.benchmark.statistics.differences import FEWEST_SEEDS, TIE, interquartile_mean
+from tcbba_env.benchmark.statistics.differences import FEWEST_SEEDS, TIE
 from tcbba_env.benchmark.statistics.intervals import mean_interval
+from tcbba_env.benchmark.statistics.scale import find_label, on_scale
 from tcbba_env.jit import Array
 
-FLOOR, CEILING = "silent", "search"
-LEAST_ROOM = 0.05  # Of the ceiling's score. With less, the scale would only magnify noise.
-LEAST_UNIT = 0.25  # Of the scenario's mean room.
-RESAMPLES = 2_000
+YARDSTICKS = ("hindsight", "search")  # The first that was flown.
+
+
+class _Figure(NamedTuple):
+    value: float
+    margin: float  # Whoever is no further below cannot be told apart from it.
+
+
+def find_yardstick(allocators: list[str]) -> str | None:
+    return next(filter(None, (find_label(name, allocators) for name in YARDSTICKS)), None)
 
 
 def overall(
-    groups: Mapping[tuple[str, str], list[Run]], points: Mapping[str, Point]
+    groups: Mapping[tuple[str, str], list[Run]],
+    points: Mapping[str, Point],
+    yardstick: str,
+    audits: Mapping[str, str],
+    by_iqm: bool,
 ) -> tuple[dict[str, Overall], list[str]]:
     """By allocator, the best first; and notes on the scenarios that do not count."""
-    scenarios, allocators = (list(dict.fromkeys(part)) for part in zip(*groups, strict=True))
-    floor, ceiling = _anchor(FLOOR, allocators), _anchor(CEILING, allocators)
-    if floor is None or ceiling is None:
+    if not yardstick:
         return {}, []
-    by_reason = defaultdict(list)
-    for scenario in scenarios:
-        by_reason[_unfit(groups[scenario, floor], groups[scenario, ceiling])].append(scenario)
-    counted = by_reason.pop("", [])
-    notes = [f"The overall score leaves out {some(it)}: {why}." for why, it in by_reason.items()]
-    if not counted:
+    scenarios, allocators = (list(dict.fromkeys(part)) for part in zip(*groups, strict=True))
+    counted = [it for it in scenarios if _can_measure(groups[it, yardstick])]
+    scaled, notes = on_scale(groups, points)
+    if not by_iqm:
+        left_out = some([it for it in scenarios if it not in counted])
+        cause = f"{yardstick} has failed runs there, or scores nothing"
+        notes = [f"The overall score leaves out {left_out}: {cause}."] if left_out else []
+    if not counted or (by_iqm and not scaled):
         return {}, notes
 
-    # By allocator, scenario and seed.
-    earned = np.array([[scores(groups[each, it]) for each in counted] for it in allocators])
-    scaled = _scaled(earned, earned[allocators.index(floor)], earned[allocators.index(ceiling)])
-    strata = [points[it].scenario if it in points else it for it in counted]
-    ends = bootstrap_intervals(scaled, strata) if scaled.shape[2] >= FEWEST_SEEDS else None
-    tops = {it: top for it in scenarios if (top := _sound_mean(groups[it, ceiling])) > 0}
-    found = {}
-    for index, allocator in enumerate(allocators):
-        own = {scenario: groups[scenario, allocator] for scenario in scenarios}
-        runs = [run for scenario in counted for run in own[scenario]]
-        sent = [run.sent_bytes for run in runs if run.sent_bytes is not None]
-        found[allocator] = Overall(
-            iqm=interquartile_mean(scaled[index].ravel()),
-            interval=None if ends is None else (float(ends[0, index]), float(ends[1, index])),
-            sent_bytes=fmean(sent) if sent else None,
-            hears=", ".join(dict.fromkeys(run.hears for run in runs)),
-            failed=sum(run.status == "failed" for each in own.values() for run in each),
-            scores=dict(zip(counted, map(tuple, scaled[index].tolist()), strict=True)),
-            shares={it: fmean(scores(own[it])) / top for it, top in tops.items()},
+    tops = np.array([scores(groups[it, yardstick]) for it in counted])
+    standings, rivals = {}, {}
+    for allocator in allocators:
+        runs = [run for it in scenarios for run in groups[it, allocator]]
+        earned = np.array([scores(groups[it, allocator]) for it in counted])
+        shares = earned.mean(axis=1) / tops.mean(axis=1)
+        interval = _share_interval(earned, tops)
+        on_the_scale = scaled[allocator]._asdict() if scaled else {}
+        talked_in = scaled[allocator].scores if by_iqm else counted
+        standing = standings[allocator] = Overall(
             rank=None,
+            share=float(shares.mean()),
+            share_interval=interval if tops.shape[1] >= FEWEST_SEEDS else None,
+            shares=dict(zip(counted, shares.tolist(), strict=True)),
+            sent_bytes=_mean_sent([run for run in runs if run.scenario in talked_in]),
+            hears=all_heard(runs),
+            failed=sum(run.status == "failed" for run in runs),
+            audit=audits.get(allocator),
+            **on_the_scale,
         )
-    return _ranked(found), notes
+        if may_have_rank(runs) and standing.audit in (None, PASSED):
+            # Two rows are about as uncertain as each other, which makes the root of 2. A margin
+            # from the lower row's own spread would let a disaster in one world lift its rank.
+            margin = math.sqrt(2) * (standing.share - interval[0]) if interval else 0.0
+            rivals[allocator] = (
+                _Figure(standing.iqm, 0.0) if by_iqm else _Figure(standing.share, margin)
+            )
+    return _ranked(standings, rivals, by_iqm), notes
 
 
-def bootstrap_intervals(scaled: Array, strata: Sequence[str]) -> Array:
-    """The lower and the upper 95% ends for each allocator of `scaled[allocator, scenario, seed]`.
-
-    Seeds are drawn again within each stratum. The points of a curve share their worlds, so they
-    share a stratum.
-    """
-    allocators, scenarios, seeds = scaled.shape
-    _, stratum = np.unique(strata, return_inverse=True)
-    random, rows = np.random.default_rng(0), np.arange(scenarios)[:, None]
-    quarter = scenarios * seeds // 4
-    means = np.empty((RESAMPLES, allocators))
-    for mean in means:
-        drawn = random.integers(seeds, size=(stratum.max() + 1, seeds))[stratum]
-        ranked = np.sort(scaled[:, rows, drawn].reshape(allocators, -1))
-        mean[:] = ranked[:, quarter : scenarios * seeds - quarter].mean(axis=1)
-    return np.percentile(means, [2.5, 97.5], axis=0)
-
-
-def front(standings: Mapping[str, Overall]) -> list[str]:
+def front(summary: Summary) -> list[str]:
     """Those with a rank whom nobody beats without sending more, from the quietest."""
     rivals = {
-        label: (it.sent_bytes, -it.iqm)
-        for label, it in standings.items()
+        label: (it.sent_bytes, -summary.figure(label)[0])
+        for label, it in summary.overall.items()
         if it.sent_bytes is not None and it.rank
     }
     return [
@@ -96,48 +104,47 @@ def front(standings: Mapping[str, Overall]) -> list[str]:
     ]
 
 
-def _ranked(standings: dict[str, Overall]) -> dict[str, Overall]:
-    """Knowing all is no feat. And failures can hide from the IQM, and save bytes."""
-    rivals = {
-        label: it.iqm
-        for label, it in standings.items()
-        if not it.failed and it.hears != "everything"
+def _can_measure(yardstick: list[Run]) -> bool:
+    """A share of failed runs would flatter. No other allocator has a say in this."""
+    return all(run.status == "ok" for run in yardstick) and scores(yardstick).mean() > 0
+
+
+def _share_interval(earned: Array, tops: Array) -> Interval | None:
+    """By the delta method, from scores by scenario and seed.
+
+    A seed is one sample, because scenarios may share their worlds.
+    """
+    if tops.shape[1] < 2:
+        return None
+    mean_tops = tops.mean(axis=1, keepdims=True)
+    shares = earned.mean(axis=1, keepdims=True) / mean_tops
+    by_seed = shares + (earned - shares * tops) / mean_tops
+    return mean_interval(by_seed.mean(axis=0))
+
+
+def _mean_sent(runs: list[Run]) -> float | None:
+    sent = [run.sent_bytes for run in runs if run.sent_bytes is not None]
+    return fmean(sent) if sent else None
+
+
+def _ranked(
+    standings: dict[str, Overall], rivals: dict[str, _Figure], by_iqm: bool
+) -> dict[str, Overall]:
+    """From the top, each row is level with the leader of its group, or else leads the next."""
+    ranks = {}
+    rank, lowest_level = 0, math.inf
+    for at, label in enumerate(sorted(rivals, key=lambda it: -rivals[it].value), 1):
+        if rivals[label].value < lowest_level:
+            rank = at
+            lowest_level = rivals[label].value - rivals[label].margin - TIE
+        ranks[label] = rank
+
+    def place(label: str) -> tuple[bool, float]:
+        it = standings[label]
+        is_faulty = it.failed > 0 or it.audit not in (None, PASSED)
+        return is_faulty, -(it.iqm if by_iqm else it.share)
+
+    return {
+        label: replace(standings[label], rank=ranks.get(label))
+        for label in sorted(standings, key=place)
     }
-    ranks = {
-        label: 1 + sum(other > own + TIE for other in rivals.values())
-        for label, own in rivals.items()
-    }
-    order = sorted(standings, key=lambda it: (standings[it].failed > 0, -standings[it].iqm))
-    return {label: replace(standings[label], rank=ranks.get(label)) for label in order}
-
-
-def _sound_mean(runs: list[Run]) -> float:
-    """The mean score, or 0 if a run has failed, since a share of that would flatter."""
-    return fmean(scores(runs)) if all(run.status == "ok" for run in runs) else 0
-
-
-def _anchor(name: str, labels: list[str]) -> str | None:
-    """The label itself, or else the only one that gives it options."""
-    with_options = [label for label in labels if label.startswith(f"{name}:")]
-    return name if name in labels else with_options[0] if len(with_options) == 1 else None
-
-
-def _unfit(floor: list[Run], ceiling: list[Run]) -> str:
-    """Why a scenario has no scale, or nothing. No other allocator has a say in this."""
-    if any(run.status == "failed" for run in floor + ceiling):
-        return f"{FLOOR} or {CEILING} has failed runs there"
-    room = scores(ceiling) - scores(floor)
-    if room.mean() <= 0:
-        return f"{CEILING} is not above {FLOOR} there"
-    if room.mean() < LEAST_ROOM * scores(ceiling).mean():
-        return f"{FLOOR} comes within {LEAST_ROOM:.0%} of {CEILING} there"
-    if len(room) >= FEWEST_SEEDS and mean_interval(room)[0] <= 0:
-        return f"it is unclear whether {CEILING} is above {FLOOR} there"
-    return ""
-
-
-def _scaled(earned: Array, floor: Array, ceiling: Array) -> Array:
-    """Each world has its own scale. One with hardly any room must not explode, or turn it over."""
-    room = ceiling - floor
-    scaled: Array = (earned - floor) / np.maximum(room, LEAST_UNIT * room.mean(1, keepdims=True))
-    return scaled

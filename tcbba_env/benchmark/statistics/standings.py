@@ -16,15 +16,22 @@ from tcbba_env.benchmark.results import (
     Standing,
     Summary,
     Verdict,
+    all_heard,
     scores,
 )
-from tcbba_env.benchmark.statistics.caveats import measure_notes, run_notes, seed_notes, terms_notes
+from tcbba_env.benchmark.statistics.caveats import (
+    audit_notes,
+    measure_notes,
+    run_notes,
+    seed_notes,
+    terms_notes,
+)
 from tcbba_env.benchmark.statistics.differences import (
     interquartile_mean,
     paired_difference,
 )
 from tcbba_env.benchmark.statistics.effects import effect_notes
-from tcbba_env.benchmark.statistics.overall import overall
+from tcbba_env.benchmark.statistics.overall import find_yardstick, overall
 from tcbba_env.jit import Array
 from tcbba_env.support.errors import InputError
 
@@ -39,28 +46,25 @@ def summarise(
     measure: str | None = None,
     points: Mapping[str, Point] | None = None,
     forecasts: Iterable[Forecast] = (),
+    audits: Mapping[str, str] | None = None,
+    by_iqm: bool = False,
 ) -> Summary:
-    """Sum up a full grid: each allocator that has the `asked` seeds, on all seeds that they share.
+    """Sum up the full grid of `runs`.
 
     `fixed` names the scenarios that are one world. With a `measure`, allocators are ranked by it.
+    `audits` has the outcome for each allocator that was audited.
     """
-    scenarios = list(dict.fromkeys(run.scenario for run in runs))
-    done: dict[tuple[str, str], set[int]] = defaultdict(set)
-    for run in runs:
-        done[run.scenario, run.allocator].add(run.seed)
-    allocators = [
-        run.allocator
-        for run in runs
-        if (run.scenario, run.seed) == (scenarios[0], asked[0])
-        and all(done[scenario, run.allocator].issuperset(asked) for scenario in scenarios)
-    ]
-    shared = set.intersection(*(done[scenario, it] for scenario in scenarios for it in allocators))
-    used = [run for run in runs if run.seed in shared and run.allocator in allocators]
+    used = full_grid(runs, asked)
+    allocators = list(dict.fromkeys(run.allocator for run in used))
+    shared = {run.seed for run in used}
+    audits = {label: it for label, it in (audits or {}).items() if label in allocators}
     reference = reference or (
         DEFAULT_REFERENCE if DEFAULT_REFERENCE in allocators else allocators[0]
     )
 
-    is_ranked, measure, points = measure is not None, measure or "score", dict(points or {})
+    is_ranked = measure is not None
+    measure = measure or "score"
+    points = dict(points or {})
     if any(run.status == "ok" and getattr(run, measure) is None for run in used):
         raise InputError(f"measure: the folder is from a version that did not store {measure}")
 
@@ -70,8 +74,10 @@ def summarise(
         for (scenario, allocator), own in groups.items()
     }
     effects = tuple(effect_notes(groups, points, forecasts))
-    across, left_out = overall(groups, points)
-    notes = [*effects, *left_out, *measure_notes(measure)]
+    # An audit decides on ranks, so there must be some.
+    yardstick = find_yardstick(allocators) or (reference if audits else "")
+    across, left_out = overall(groups, points, yardstick, audits, by_iqm)
+    notes = [*audit_notes(audits), *effects, *left_out, *measure_notes(measure)]
     notes += seed_notes(len(shared), list(standings.values()), fixed)
     notes += run_notes(groups, list(standings.values()), reference)
     notes += terms_notes(list(standings.values()), reference)
@@ -90,8 +96,25 @@ def summarise(
         is_ranked,
         across,
         points,
+        yardstick,
+        by_iqm,
         effects,
     )
+
+
+def full_grid(runs: list[Run], asked: list[int]) -> list[Run]:
+    """Of each allocator that has the `asked` seeds everywhere, on all seeds that they share."""
+    scenarios = list(dict.fromkeys(run.scenario for run in runs))
+    done: dict[tuple[str, str], set[int]] = defaultdict(set)
+    for run in runs:
+        done[run.scenario, run.allocator].add(run.seed)
+    allocators = {
+        allocator
+        for allocator in {run.allocator for run in runs}
+        if all(done[scenario, allocator].issuperset(asked) for scenario in scenarios)
+    }
+    shared = set.intersection(*(done[scenario, it] for scenario in scenarios for it in allocators))
+    return [run for run in runs if run.seed in shared and run.allocator in allocators]
 
 
 def grouped(runs: list[Run] | tuple[Run, ...]) -> dict[tuple[str, str], list[Run]]:
@@ -114,7 +137,7 @@ def _standing(own: list[Run], reference: list[Run], measure: str) -> Standing:
     return Standing(
         scenario=own[0].scenario,
         allocator=own[0].allocator,
-        hears=own[0].hears,
+        hears=all_heard(own),
         score=fmean(scores(own)),
         iqm=interquartile_mean(scores(own)),
         difference=None if own is reference else _difference(own, reference, measure),

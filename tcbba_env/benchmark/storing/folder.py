@@ -124,10 +124,15 @@ def open_folder(path: Path, wanted: Experiment) -> Iterator[Folder]:
             yield folder
 
 
+def stored_experiment(path: Path) -> Experiment | None:
+    with writing(path):
+        return read_experiment(path / EXPERIMENT) if (path / EXPERIMENT).is_file() else None
+
+
 def stored_values(path: Path) -> dict[str, list[str]]:
     """The values of each option that the experiment in `path` varies, if there is one."""
-    with writing(path):
-        points = read_experiment(path / EXPERIMENT).points if (path / EXPERIMENT).is_file() else {}
+    stored = stored_experiment(path)
+    points = stored.points if stored else {}
     return {key: varied_values(points, key) for key in varied_keys(points)}
 
 

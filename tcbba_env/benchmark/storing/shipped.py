@@ -8,8 +8,8 @@ from pathlib import Path
 from tcbba_env.benchmark.results import Run
 from tcbba_env.benchmark.storing.folder import write
 
-FORMAT = 1
-FILE = Path(__file__).with_name("shipped.json")
+FORMAT = 2
+FOLDER = Path(__file__).with_name("protocols")  # A file for each, named by its number.
 _COLUMNS = [it.name for it in fields(Run) if it.name not in ("scenario", "allocator")]
 # Decimals that are kept. A score keeps enough of them to tell a tie.
 _DIGITS = {"score": 7, "distance": 1, "seconds": 4, "makespan": 2, "longest_distance": 1}
@@ -24,6 +24,10 @@ class Protocol:
     seeds: int
     max_rounds: int
 
+    @property
+    def ranks_by_iqm(self) -> bool:
+        return self.number == 1
+
     def __str__(self) -> str:
         scenarios = ", ".join(self.scenarios)
         return f"Protocol {self.number}: seeds 0 to {self.seeds - 1} of {scenarios}."
@@ -32,13 +36,20 @@ class Protocol:
 @dataclass(frozen=True)
 class Shipped:
     protocol: Protocol
-    version: str  # Of tcbba-env.
+    versions: dict[str, str]  # Of tcbba-env, by allocator.
     fingerprints: dict[str, str]  # By scenario.
     runs: list[Run]
+    audits: dict[str, str]  # The outcome, by allocator.
 
 
-def read_shipped() -> Shipped:
-    content = json.loads(FILE.read_bytes())
+def protocol_numbers() -> list[int]:
+    return sorted(int(it.stem) for it in FOLDER.glob("*.json"))
+
+
+def read_shipped(number: int) -> Shipped:
+    content = json.loads((FOLDER / f"{number}.json").read_bytes())
+    if content["format"] == 1:
+        content |= {"versions": dict.fromkeys(content["runs"], content["version"]), "audits": {}}
     runs = [
         Run(scenario, allocator=allocator, **dict(zip(content["columns"], row, strict=True)))
         for allocator, own in content["runs"].items()
@@ -46,7 +57,11 @@ def read_shipped() -> Shipped:
         for row in rows
     ]
     return Shipped(
-        Protocol(**content["protocol"]), content["version"], content["fingerprints"], runs
+        Protocol(**content["protocol"]),
+        content["versions"],
+        content["fingerprints"],
+        runs,
+        content["audits"],
     )
 
 
@@ -63,12 +78,13 @@ def write_shipped(shipped: Shipped) -> None:
     head = {
         "format": FORMAT,
         "protocol": vars(shipped.protocol),
-        "version": shipped.version,
+        "versions": shipped.versions,
+        "audits": shipped.audits,
         "fingerprints": shipped.fingerprints,
         "columns": _COLUMNS,
     }
     members = {key: json.dumps(value) for key, value in head.items()} | {"runs": _object(runs)}
-    write(FILE, _object(members) + "\n")
+    write(FOLDER / f"{shipped.protocol.number}.json", _object(members) + "\n")
 
 
 def _rounded(name: str, value: object) -> object:

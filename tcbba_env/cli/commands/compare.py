@@ -31,6 +31,9 @@ def command(
     measure: Annotated[
         str | None, typer.Option(help="Rank by this: score, makespan, sent_bytes, ...")
     ] = None,
+    audit: Annotated[
+        bool, typer.Option("--audit", help="Check each row in isolation and on fresh worlds.")
+    ] = False,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     time_limit: TimeLimit = 300.0,
@@ -55,5 +58,6 @@ def command(
             max_rounds=max_rounds,
             vary=vary,
             measure=measure,
+            audit=audit,
         )
     print(f"{comparison}\n\nReport: {out / 'report.html'}")

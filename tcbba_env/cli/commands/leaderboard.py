@@ -16,18 +16,23 @@ def command(
     out: Annotated[
         Path | None, typer.Option(help="A folder for the report. The same command resumes it.")
     ] = None,
+    protocol: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="The worlds and the rule; by default the newest."),
+    ] = None,
     reference: Reference = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     time_limit: TimeLimit = 300.0,
 ) -> None:
-    """Fly your allocator on fixed worlds, and rank it among the built-in ones."""
+    """Fly your allocator on fixed worlds, audit it, and rank it among the built-in ones."""
     from tcbba_env.benchmark import leaderboard
 
     with resumable(is_kept=out is not None):
         board = leaderboard(
             allocators or (),
             out=out,
+            protocol=protocol,
             reference=reference,
             jobs=jobs,
             scheduler=scheduler,

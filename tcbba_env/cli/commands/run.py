@@ -33,7 +33,9 @@ def command(
     ] = "tcbba-v2",
     seed: Annotated[int, typer.Option(help="Picks the world and the random events.")] = 0,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
-    engine: Annotated[Engine | None, typer.Option(help="Results are the same on both.")] = None,
+    engine: Annotated[
+        Engine | None, typer.Option(help="isolated gives each agent a process.")
+    ] = None,
     agents: Annotated[int | None, typer.Option(help="Fleet size, if the file has none.")] = None,
     max_rounds: Annotated[int, typer.Option(help="Cap on planning rounds.")] = DEFAULT_MAX_ROUNDS,
     versus: Annotated[

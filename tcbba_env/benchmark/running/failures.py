@@ -1,4 +1,4 @@
-"""Says what went wrong in a worker, and whether the machine or the user's code is to blame."""
+"""Says what went wrong in a worker, and whether the machine or the user's code is at fault."""
 
 import traceback
 
