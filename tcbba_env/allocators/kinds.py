@@ -70,7 +70,7 @@ class DispatchV1Allocator(DispatchAllocator):
 
 @dataclass(frozen=True)
 class Situation:
-    """The present, in full, and nothing of the future."""
+    """The present, in full, and nothing of the future unless the planner `foresees`."""
 
     time: float
     world: World  # Agents as they are now, and only the tasks that are known and unserved.
@@ -83,6 +83,7 @@ class Planner(Allocator, ABC):
     """One central planner sets all routes: at the start, and when tasks appear or agents fail."""
 
     hears: Hears = "everything"
+    foresees: ClassVar[bool] = False  # It is asked once, and is shown all tasks and failures.
 
     @abstractmethod
     def plan(self, situation: Situation) -> Sequence[Sequence[int]]:

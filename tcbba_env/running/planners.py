@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from tcbba_env.allocators.kinds import Planner, Situation
+from tcbba_env.jit import Array
 from tcbba_env.running.engines import Mission
 from tcbba_env.scenario.world import FAILED, NONE, SENSORS, World
 from tcbba_env.simulator.briefing import policy_seeds
@@ -21,23 +22,32 @@ def play_planner(planner: Planner, mission: Mission) -> Simulation:
     """A planner is asked at the start, and when a task has become known or an agent has failed."""
     world, wiring, seed = mission.episode
     simulation = new_simulation(world, wiring, seed, room=0)
-    clock, actions = simulation.clock, new_actions(simulation)
+    clock = simulation.clock
+    actions = new_actions(simulation)
     actions.header["ready"] = LAUNCH
     random = np.random.default_rng(policy_seeds(simulation))
+    if planner.foresees:
+        _reveal_tasks(simulation)
     mission.show(simulation)
-    known, planned = simulation.known.mask[0], np.zeros(len(world.tasks), np.int8)
-    next_failure, next_count = 0.0, 0
+    never = np.full(len(world.agents), math.inf)
+    foreseen = world.fails_at if planner.foresees else never
+    surprises = never if planner.foresees else world.fails_at
+    known = simulation.known.mask[0]
+    planned = np.zeros(len(world.tasks), np.int8)
+    next_failure = 0.0
+    next_count = 0
     has_sensors = wiring.radio.news and SENSORS in world.known_to
     while not clock.over:
         if clock.now >= next_failure or simulation.known.counts[0] >= next_count:
             open_tasks = np.flatnonzero(known & (simulation.fleet.services["agent"] == NONE))
             new = np.flatnonzero(planned[open_tasks] == 0).tolist()
-            situation = _situation(simulation, open_tasks.tolist(), new, random)
+            situation = _situation(simulation, open_tasks.tolist(), new, foreseen, random)
             plan = mission.timed(planner.plan, situation)
             for index, route in enumerate(_checked_plan(plan, len(world.agents), len(open_tasks))):
                 actions.route[index, : len(route) + 1] = [*open_tasks[route], NONE]
-            planned[:], next_count = known, simulation.known.counts[0] + 1
-            next_failure = world.fails_at.min(initial=math.inf, where=world.fails_at > clock.now)
+            planned[:] = known
+            next_count = simulation.known.counts[0] + 1
+            next_failure = surprises.min(initial=math.inf, where=surprises > clock.now)
             step(simulation, actions)
         elif mission.observer is not None or (has_sensors and next_count <= len(known)):
             fly_quietly(simulation, 0.0)
@@ -47,8 +57,21 @@ def play_planner(planner: Planner, mission: Mission) -> Simulation:
     return simulation
 
 
+def _reveal_tasks(simulation: Simulation) -> None:
+    """Agents may then fly to a task before its release. They still cannot start it early."""
+    known, world = simulation.known, simulation.world
+    known.mask[:] = 1
+    known.counts[:] = len(world.tasks)
+    known.tasks[:] = world.tasks
+    known.can_serve[:] = world.can_serve
+
+
 def _situation(
-    simulation: Simulation, open_tasks: list[int], new: list[int], random: np.random.Generator
+    simulation: Simulation,
+    open_tasks: list[int],
+    new: list[int],
+    fails_at: Array,
+    random: np.random.Generator,
 ) -> Situation:
     agents = simulation.fleet.present.copy()
     agents["room"][agents["activity"] == FAILED] = 0
@@ -59,7 +82,7 @@ def _situation(
         agents,
         simulation.known.tasks[0][open_tasks],
         np.ascontiguousarray(simulation.known.can_serve[:, open_tasks], bool),
-        np.full(len(agents), math.inf),
+        fails_at.copy(),
         simulation.world.known_to[open_tasks],
         simulation.world.sensor_ranges.copy(),
     )

@@ -14,6 +14,7 @@ from tcbba_baselines.search.allocator import (
 )
 from tcbba_baselines.search.annealing import new_annealer
 from tcbba_baselines.search.budget import Iterations
+from tcbba_baselines.search.routes import new_plan
 from tcbba_baselines.search.tournament import best_routes
 from tcbba_env import Situation
 from tcbba_env.kit import NONE, Array, Rules, World, checked_situation
@@ -52,7 +53,7 @@ class Problem(NamedTuple):
         routes = [[place_of[task] for task in route if task in place_of] for route in self.routes]
         random = np.random.default_rng(self.seed)
         situation = checked_situation(Situation(0.0, world, routes, random))
-        annealer = new_annealer(situation.world, situation.routes, random)
+        annealer = new_annealer(new_plan(situation.world), situation.routes, random)
         # As in `search`, very long routes get fewer iterations.
         longest = annealer.plan.routes["length"].max(initial=1)
         size = min(max(len(indices), FEWEST_TASKS), MOST_WORK / ITERATIONS_PER_TASK / longest)

@@ -1,11 +1,13 @@
-"""The `search` allocator: its options, and the budget of each plan."""
+"""The allocators `search` and `hindsight`: their options, and the budget of each plan."""
 
 import math
 from dataclasses import dataclass
 from numbers import Integral, Real
+from typing import ClassVar
 
 from tcbba_baselines.search.annealing import Annealer, new_annealer
 from tcbba_baselines.search.budget import Iterations, Seconds
+from tcbba_baselines.search.routes import new_plan
 from tcbba_baselines.search.tournament import best_routes
 from tcbba_env import Planner, Situation
 from tcbba_env.kit import brief, checked_situation
@@ -33,6 +35,7 @@ class Search(Planner):
 
     iterations: int | None = None
     seconds: float | None = None
+    _effort: ClassVar[int] = 1  # A factor on the default budget.
 
     def __post_init__(self) -> None:
         iterations, seconds = self.iterations, self.seconds
@@ -51,10 +54,25 @@ class Search(Planner):
         situation = checked_situation(situation)
         share = _share_of_budget(situation)
         timed = None if self.seconds is None else Seconds(max(share * self.seconds, 1e-9))
-        annealer = new_annealer(situation.world, situation.routes, situation.random)
-        budget = timed or Iterations(math.ceil(share * (self.iterations or _default(annealer))))
+        plan = new_plan(situation.world, self.foresees)
+        annealer = new_annealer(plan, situation.routes, situation.random)
+        iterations = self.iterations or self._effort * _default(annealer)
+        budget = timed or Iterations(math.ceil(share * iterations))
         heat = FIRST_HEAT if situation.time == 0 else REPLAN_HEAT
         return best_routes(annealer, budget, heat, situation.random)
+
+
+@dataclass(frozen=True)
+class Hindsight(Search):
+    """Central search that knows every task and failure from the start: the yardstick.
+
+    Args:
+        iterations: The budget of its one plan. By default it is five times that of `search`.
+        seconds: A budget on the wall clock instead.
+    """
+
+    foresees: ClassVar[bool] = True
+    _effort: ClassVar[int] = 5
 
 
 def _is_number(given: object, kind: type) -> bool:

@@ -9,9 +9,9 @@ from tcbba_baselines.search.draft import Draft, below, chance, new_draft, undo
 from tcbba_baselines.search.insertion import Criteria, best_place
 from tcbba_baselines.search.neighbours import Neighbours, new_neighbours
 from tcbba_baselines.search.recreate import recreate
-from tcbba_baselines.search.routes import Plan, has_room, insert, new_plan, remove, settle
+from tcbba_baselines.search.routes import Plan, has_room, insert, remove, settle
 from tcbba_baselines.search.ruin import ruin
-from tcbba_env.kit import NONE, Array, Record, World, check_signals, helper, kernel
+from tcbba_env.kit import NONE, Array, Record, check_signals, helper, kernel
 
 
 class Scales(Record):
@@ -39,15 +39,14 @@ class Annealer(NamedTuple):
     best: Array  # int32[n, longest route + 1]: the best routes since `start_from`, ended by NONE
 
 
-def new_annealer(world: World, routes: list[list[int]], random: np.random.Generator) -> Annealer:
+def new_annealer(plan: Plan, routes: list[list[int]], random: np.random.Generator) -> Annealer:
     """A search that starts from `routes`, with the richest of the other tasks added."""
-    plan = new_plan(world)
     best = np.full((len(routes), plan.stops.shape[1] - 1), NONE, np.int32)
     for row, route in zip(best, routes, strict=True):
         kept = route[: len(row) - 1]
         row[: len(kept)] = kept
     draft, neighbours = new_draft(plan, random), new_neighbours(plan)
-    guess, tasks = world.rules.horizon / 50, world.tasks[neighbours.live]
+    guess, tasks = plan.rules.horizon / 50, plan.tasks[neighbours.live]
     annealer = Annealer(
         plan, draft, neighbours, Criteria.new(), Scales.new(pace=guess), Totals.new(), best
     )
@@ -55,7 +54,7 @@ def new_annealer(world: World, routes: list[list[int]], random: np.random.Genera
     start_from(annealer, best, np.arange(len(best)), neighbours.live[order])
 
     count = max(plan.routes["length"].sum(), 1)
-    busy = plan.routes["flight"].sum() + world.tasks["duration"][plan.owners != NONE].sum()
+    busy = plan.routes["flight"].sum() + plan.tasks["duration"][plan.owners != NONE].sum()
     scales = Scales.new(reward=annealer.totals.best_reward / count, pace=busy / count or guess)
     return annealer._replace(scales=scales)
 

@@ -58,15 +58,16 @@ class Plan(NamedTuple):
     owners: Array  # int[m]: the agent whose route holds the task, or NONE
 
 
-def new_plan(world: World) -> Plan:
-    """A plan in which nobody serves anything."""
+def new_plan(world: World, foresees: bool = False) -> Plan:
+    """A plan in which nobody serves anything. If it `foresees`, agents stop when they fail."""
     agents, tasks = world.can_serve.shape
     longest = int(min(world.agents["room"].max(), tasks))
+    last_alive = np.nextafter(world.fails_at, -math.inf)[:, None] if foresees else math.inf
     plan = Plan(
         world.rules,
         world.agents,
         world.tasks,
-        closes=np.where(world.can_serve, math.inf, -math.inf),
+        closes=np.where(world.can_serve, last_alive, -math.inf),
         stops=Stop.zeros(agents, longest + 2),
         routes=Route.zeros(agents),
         owners=np.full(tasks, NONE),
