@@ -20,11 +20,11 @@ from tcbba_env.board.state import (
     team_author,
 )
 from tcbba_env.board.summaries import read_note_summary, read_task_summary
-from tcbba_env.jit import Array, helper, inline
+from tcbba_env.jit import Array, helper, inline, lazy
 from tcbba_env.simulator.view import Inbox, View
 
 
-@helper
+@lazy
 def listen(board: Board, view: View) -> None:
     """Call it first in every step. It sets `state.changed`, and lists the `fresh` tasks."""
     state = board.state

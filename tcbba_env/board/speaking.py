@@ -13,7 +13,7 @@ from tcbba_env.board.state import (
     team_author,
 )
 from tcbba_env.board.summaries import write_summaries
-from tcbba_env.jit import Array, copy, helper, inline
+from tcbba_env.jit import Array, copy, inline, lazy
 from tcbba_env.scenario.world import NONE
 from tcbba_env.simulator.state import HEADER_BYTES, ON_AIR, TASK_BYTES, WAITING, Actions
 from tcbba_env.simulator.view import View
@@ -35,7 +35,7 @@ def speak(board: Board, view: View, action: Actions) -> None:
         )
 
 
-@helper
+@lazy
 def _fill(
     board: Board, view: View, link: int, queue: Array, message: Array, tell: Array
 ) -> tuple[int, int]:

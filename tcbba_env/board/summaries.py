@@ -13,7 +13,7 @@ from tcbba_env.board.state import (
     saw_alive,
     team_author,
 )
-from tcbba_env.jit import Array, helper, inline, scramble
+from tcbba_env.jit import Array, helper, inline, lazy, scramble
 from tcbba_env.scenario.world import NONE
 from tcbba_env.simulator.view import View
 
@@ -22,7 +22,7 @@ MOST_AUTHORS = 160
 MOST_TASKS = 512
 
 
-@helper
+@lazy
 def write_summaries(board: Board, view: View, link: int, message: Array, place: int) -> int:
     """Add what fits of the summaries to a message."""
     asked = _whom_to_ask(board, view) if link == RADIO else NONE
@@ -33,7 +33,7 @@ def write_summaries(board: Board, view: View, link: int, message: Array, place: 
     return end if end <= len(message) else place
 
 
-@helper
+@lazy
 def read_note_summary(
     board: Board, view: View, link: int, sender: int, step: int, message: Array, place: int
 ) -> int:
@@ -60,7 +60,7 @@ def read_note_summary(
     return place
 
 
-@helper
+@lazy
 def read_task_summary(
     board: Board, view: View, link: int, step: int, message: Array, place: int
 ) -> int:

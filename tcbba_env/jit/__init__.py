@@ -14,6 +14,7 @@ Some modules reach past numba's documented interface. `tests/jit` pins what each
 | `references`   | `AttributeTemplate`, `cgutils`   | Large tuples would be passed word by word  |
 | `primitives`   | `cgutils`, `populate_array`      | Numba's own forms are slow, or lacking     |
 | `calls`        | Calling convention, fingerprints | A C callback loses what is raised in it    |
+| `lazy`         | Calling convention, constants    | A mission should compile only what it uses |
 | `pinning`      | How tuples and arrays lie        | Passing a state costs more than a step     |
 """
 
@@ -27,6 +28,7 @@ from tcbba_env.jit.functions import (
     stopwatch,
     watch_compiler,
 )
+from tcbba_env.jit.lazy import lazy
 from tcbba_env.jit.pinning import Pin, call_pinned, pin
 from tcbba_env.jit.primitives import (
     bit,
@@ -76,6 +78,7 @@ __all__ = [
     "helper",
     "inline",
     "kernel",
+    "lazy",
     "member",
     "multiply_add",
     "on_first_compilation",

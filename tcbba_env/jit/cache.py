@@ -13,7 +13,7 @@ from typing import Any
 import numba
 import numpy as np
 import platformdirs
-from numba.core import serialize
+from numba.core import serialize, sigutils
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 
@@ -40,22 +40,26 @@ class DiskCache(NullCache):
         self._function = function
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        name = self._file_name(sig, target_context)
+        kinds = sigutils.normalize_signature(sig)[0]
+        name = self._file_name(kinds, target_context)
         for folder in cache_folders():
             with suppress(Exception):  # The file is missing, or names a class that has moved.
                 content = (folder / name).read_bytes()
                 checksum, payload = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
                 if checksum == hashlib.sha256(payload).digest():
+                    _start_runtime(payload, target_context)
                     loaded = CompileResult._rebuild(target_context, *pickle.loads(payload))
                     # A class that was pickled by value has come back as another class.
-                    return loaded._replace(signature=loaded.signature.return_type(*sig))
+                    return loaded._replace(signature=loaded.signature.return_type(*kinds))
         return None
 
     def save_overload(self, sig: Any, cres: Any) -> None:
         if cres.library.has_dynamic_globals:  # It holds addresses in this process.
             return
-        path = cache_folders()[-1] / self._file_name(sig, cres.target_context)
-        draft, payload = path.with_suffix(f".{uuid.uuid4().hex}"), serialize.dumps(cres._reduce())
+        kinds = sigutils.normalize_signature(sig)[0]
+        path = cache_folders()[-1] / self._file_name(kinds, cres.target_context)
+        draft = path.with_suffix(f".{uuid.uuid4().hex}")
+        payload = serialize.dumps(cres._reduce())
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
             draft.write_bytes(hashlib.sha256(payload).digest() + payload)
@@ -64,16 +68,22 @@ class DiskCache(NullCache):
             with suppress(OSError):
                 draft.unlink()
 
-    def _file_name(self, sig: Any, target_context: Any) -> str:
+    def _file_name(self, kinds: Any, target_context: Any) -> str:
         config: Any = numba.config
         facts = (
             fingerprint(self._function),
-            [describe(kind) for kind in sig],
+            [describe(kind) for kind in kinds],
             target_context.codegen().magic_tuple(),  # The processor.
             (sys.version, numba.__version__, np.__version__, config.BOUNDSCHECK, str(config.OPT)),
         )
         digest = hashlib.sha256(repr(facts).encode()).hexdigest()[:24]
         return f"{self._function.__name__}-{digest}.nbc"
+
+
+def _start_runtime(code: bytes, target_context: Any) -> None:
+    """Code that handles a `str` or a generator needs it. Starting it takes a third of a second."""
+    if b"NRT_" in code:
+        target_context.refresh()
 
 
 def describe(kind: Any) -> str:

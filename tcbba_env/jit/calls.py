@@ -31,8 +31,7 @@ def _look_up(kernel: Any, examples: tuple[Any, ...]) -> int:
     kinds = tuple(map(numba.typeof, examples))
     if kinds not in kernel.overloads:
         kernel._compile_for_args(*examples)
-    compiled = kernel.overloads[kinds]
-    return int(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))
+    return int(kernel.address(kinds))
 
 
 def call_kernel(address: int, first: Any, second: Any) -> None:
@@ -67,7 +66,7 @@ def _call_python(context: Any, builder: Any, _signature: Any, words: Any) -> Any
     for made in (*numbers, answer):
         python.decref(made)
     python.gil_release(lock)
-    return _leave_if(context, builder, cgutils.is_null(builder, answer))
+    return leave_if(context, builder, cgutils.is_null(builder, answer))
 
 
 def _check_signals(context: Any, builder: Any, _signature: Any, _nothing: Any) -> Any:
@@ -76,10 +75,10 @@ def _check_signals(context: Any, builder: Any, _signature: Any, _nothing: Any) -
     check = cgutils.get_or_insert_function(builder.module, kind, "PyErr_CheckSignals")
     status = builder.call(check, [])
     python.gil_release(lock)
-    return _leave_if(context, builder, cgutils.is_not_null(builder, status))
+    return leave_if(context, builder, cgutils.is_not_null(builder, status))
 
 
-def _leave_if(context: Any, builder: Any, raised: Any) -> Any:
+def leave_if(context: Any, builder: Any, raised: Any) -> Any:
     with cgutils.if_unlikely(builder, raised):
         context.call_conv.return_exc(builder)
     return context.get_dummy_value()

@@ -14,8 +14,11 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
+from numba.core.extending import _Intrinsic
+from numba.core.typing.templates import builtin_registry
+from numba.np.ufunc.dufunc import DUFunc
 
-INLINED: dict[Callable[..., Any], bool] = {}  # Every helper, and whether it is always inlined.
+MANNERS: dict[Callable[..., Any], str] = {}  # How kernels call each function that is marked.
 
 _FIXED = {"numpy", "numba", *sys.stdlib_module_names}
 _PARTS_OF_CLASSES = ("_fields", "_field_defaults", "__members__")  # Named tuples and enums.
@@ -25,8 +28,10 @@ _versions: dict[Callable[..., Any], set[object]] = {}  # What each function has 
 
 def fingerprint(function: Callable[..., Any]) -> str:
     """Comments and the lines that the code stands on do not count."""
-    facts, numbers = [_this_package()], {function: 0}
-    for caller in (reached := [function]):
+    facts = [_this_package()]
+    numbers = {function: 0}
+    reached = [function]
+    for caller in reached:
         own, callees = _describe(caller)
         for callee in callees:
             if callee not in numbers:
@@ -48,12 +53,16 @@ def _this_package() -> str:
 
 def _describe(function: Any) -> tuple[tuple[str, ...], tuple[Any, ...]]:
     """The facts of one function and of the values that it uses, and the functions among those."""
-    names, callees, modules = tuple(_names(function.__code__)), [], set()
+    names = tuple(_names(function.__code__))
+    callees = []
+    modules = set()
 
     def facts(value: Any) -> Iterator[str]:
         value = getattr(value, "py_func", value)
+        for compiled in _stand_ins(value):
+            yield from facts(compiled)
         if isinstance(value, FunctionType):
-            yield f"{value.__module__}.{value.__qualname__} {INLINED.get(value)}"
+            yield f"{value.__module__}.{value.__qualname__} {MANNERS.get(value)}"
             if not _is_fixed(value.__module__):
                 callees.append(value)
         elif isinstance(value, CodeType):
@@ -80,6 +89,19 @@ def _describe(function: Any) -> tuple[tuple[str, ...], tuple[Any, ...]]:
     cells = [cell.cell_contents for cell in function.__closure__ or ()]
     own = tuple(facts((function, function.__code__, function.__defaults__, *used, *cells)))
     return own, tuple(callees)
+
+
+def _stand_ins(value: Any) -> list[Any]:
+    """What numba compiles in the place of a function of `vectorize`, `overload` or `intrinsic`."""
+    if isinstance(value, DUFunc):
+        return [value._dispatcher.py_func, repr(sorted(value.types) if value._frozen else None)]
+    if isinstance(value, _Intrinsic):
+        return [value._defn]
+    if not isinstance(value, FunctionType) or value in MANNERS or _is_fixed(value.__module__):
+        return []
+    kinds = [kind for known, kind in builtin_registry.globals if known is value]
+    templates = [template for kind in kinds for template in getattr(kind, "templates", ())]
+    return [each._overload_func for each in templates if hasattr(each, "_overload_func")]
 
 
 def _is_fixed(module: str | None) -> bool:

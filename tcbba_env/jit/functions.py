@@ -4,8 +4,8 @@ import gc
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from functools import cached_property
+from concurrent.futures import Future
+from functools import cached_property, partial
 from typing import Any, TypeVar, cast
 
 import numba
@@ -38,7 +38,7 @@ def kernel(function: Function) -> Function:
 
     Other kernels may call it too.
     """
-    return function if DISABLED else cast(Function, _Kernel(function))
+    return function if DISABLED else cast(Function, Kernel(function))
 
 
 def helper(function: Function) -> Function:
@@ -84,7 +84,7 @@ def on_first_compilation(notify: Callable[[], None]) -> None:
         notified = False
 
         def on_start(self, started: event.Event) -> None:
-            if not self.notified and isinstance(started.data["dispatcher"], _Kernel):
+            if not self.notified and isinstance(started.data["dispatcher"], Kernel):
                 self.notified = True
                 notify()
 
@@ -98,22 +98,44 @@ def _works_for_main_thread() -> bool:
     return threading.current_thread().name.startswith(threading.main_thread().name)
 
 
-def _without_collector(work: Callable[..., Any], *args: Any, **kws: Any) -> Any:
+def wait_for_compiler(work: Callable[[], Any]) -> Any:
+    """Compile in another thread, so that this one can answer Ctrl-C at once.
+
+    Inside numba, an interrupt would wait for LLVM, or be swallowed by one of its callbacks.
+    """
+    stopped_at = stopwatch()
+    outcome: Future[Any] = Future()
+    name = threading.current_thread().name
+    try:
+        try:
+            threading.Thread(target=_compile, args=(work, outcome), name=name).start()
+        except RuntimeError:  # Python starts no thread once the main one has ended.
+            _compile(work, outcome)
+        return outcome.result()
+    finally:
+        _waited.seconds = time.perf_counter() - stopped_at
+
+
+def _compile(work: Callable[[], Any], outcome: Future[Any]) -> None:
     """The compiler makes millions of objects, and collecting them takes a tenth of its time."""
     was_on = gc.isenabled()
     gc.disable()
     try:
-        return work(*args, **kws)
-    finally:
-        if was_on:
-            gc.enable()
+        result = work()
+    except BaseException as error:
+        answer = partial(outcome.set_exception, error)
+    else:
+        answer = partial(outcome.set_result, result)
+    if was_on:
+        gc.enable()
+    answer()
 
 
 def _register(function: Function, inlined: bool) -> Function:
     if not DISABLED:
         _HELPERS.append(_Helper(function, inlined))
         infer_global(function, numba.types.Dispatcher(_HELPERS[-1]))
-        fingerprints.INLINED[function] = inlined
+        fingerprints.MANNERS[function] = "inline" if inlined else "helper"
     return function
 
 
@@ -130,9 +152,9 @@ class _Helper(CPUDispatcher):
         )
 
 
-class _Kernel(CPUDispatcher):
-    def __init__(self, function: Callable[..., Any]) -> None:
-        options = _OPTIONS | {"nogil": True}
+class Kernel(CPUDispatcher):
+    def __init__(self, function: Callable[..., Any], for_python: bool = True) -> None:
+        options = _OPTIONS | {"nogil": True, "no_cpython_wrapper": not for_python}
         super().__init__(function, targetoptions=options, pipeline_class=KernelCompiler)
         self._cache = DiskCache(function)
 
@@ -148,14 +170,10 @@ class _Kernel(CPUDispatcher):
         return numba.types.Dispatcher(self._as_helper)
 
     def _compile_for_args(self, *args: Any, **kws: Any) -> Any:
-        """Compile in another thread, so that this one can answer Ctrl-C at once.
-
-        Inside numba, an interrupt would wait for LLVM, or be swallowed by one of its callbacks.
-        """
-        stopped_at, pool = stopwatch(), ThreadPoolExecutor(1, threading.current_thread().name)
         compile_for: Any = super()._compile_for_args  # type: ignore[misc]
-        try:
-            return pool.submit(_without_collector, compile_for, *args, **kws).result()
-        finally:
-            pool.shutdown(wait=False)
-            _waited.seconds = time.perf_counter() - stopped_at
+        return wait_for_compiler(partial(compile_for, *args, **kws))
+
+    def address(self, kinds: tuple[Any, ...]) -> int:
+        """Of its machine code for these argument types, which must be there."""
+        compiled = self.overloads[kinds]
+        return int(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))

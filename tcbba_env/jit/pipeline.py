@@ -10,8 +10,24 @@ from types import SimpleNamespace
 from typing import Any, ClassVar
 
 from llvmlite import binding
+from numba.core import typed_passes, untyped_passes
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+
+# Our own kernels have no nested functions, array expressions or `with`, and count no references.
+# So they can do without the passes for those. A user's kernel gets them all.
+_PLAIN_PACKAGES = ("tcbba_env", "tcbba_baselines")
+_NEEDLESS = (
+    untyped_passes.WithLifting,
+    untyped_passes.InlineClosureLikes,
+    untyped_passes.MakeFunctionToJitFunction,
+    untyped_passes.InlineInlinables,
+    untyped_passes.FindLiterallyCalls,
+    untyped_passes.LiteralUnroll,
+    untyped_passes.LiteralPropagationSubPipelinePass,
+    typed_passes.NopythonRewrites,
+    typed_passes.IRLegalization,
+)
 
 
 class _Library(JITCodeLibrary):
@@ -76,7 +92,12 @@ class HelperCompiler(Compiler):
         codegen, name = self.state.targetctx.codegen(), self.state.func_id.func_qualname
         self.state.library = self.library(codegen, name)
         self.state.library.enable_object_caching()
-        return super().define_pipelines()
+        pipelines = super().define_pipelines()
+        if self.state.func_id.modname.partition(".")[0] in _PLAIN_PACKAGES:
+            for pipeline in pipelines:
+                pipeline.passes = [each for each in pipeline.passes if each[0] not in _NEEDLESS]
+                pipeline.finalize()
+        return pipelines
 
 
 class KernelCompiler(HelperCompiler):

@@ -61,9 +61,36 @@ def _pointer_model(manager: Any, kind: Reference) -> Any:
 
 
 def _unbox(kind: Reference, value: Any, unboxer: Any) -> Any:
-    native = unboxer.unbox(kind.target, value)
-    pointer = cgutils.alloca_once_value(unboxer.builder, native.value)
-    return NativeValue(pointer, native.is_error, native.cleanup)
+    """Numba's own way makes fifty instructions of each array, and takes seconds to compile."""
+    pointer = cgutils.alloca_once(unboxer.builder, unboxer.context.get_value_type(kind.target))
+    cleanups: list[Any] = []
+    has_failed = _unbox_into(pointer, kind.target, value, unboxer, cleanups)
+
+    def clean_up() -> None:
+        for cleanup in cleanups:
+            cleanup()
+
+    return NativeValue(pointer, has_failed, clean_up)
+
+
+def _unbox_into(pointer: Any, kind: Any, value: Any, unboxer: Any, cleanups: list[Any]) -> Any:
+    """Returns whether it has failed."""
+    builder, python = unboxer.builder, unboxer.pyapi
+    if isinstance(kind, types.NamedTuple):
+        has_failed = cgutils.false_bit
+        for place, part in enumerate(kind):
+            field = cgutils.gep_inbounds(builder, pointer, 0, place)
+            failed = _unbox_into(field, part, python.tuple_getitem(value, place), unboxer, cleanups)
+            has_failed = builder.or_(has_failed, failed)
+        return has_failed
+    if isinstance(kind, types.Array):  # The dispatcher has checked its type.
+        code = python.numba_array_adaptor(value, builder.bitcast(pointer, python.voidptr))
+        return cgutils.is_not_null(builder, code)
+    native = unboxer.unbox(kind, value)
+    builder.store(native.value, pointer)
+    if native.cleanup:
+        cleanups.append(native.cleanup)
+    return native.is_error
 
 
 class _Fields(AttributeTemplate):

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import operator
 from collections.abc import Sequence
 from typing import Any, TypeAlias, TypeVar, cast
 
@@ -21,6 +20,8 @@ Layout: TypeAlias = tuple[DTypeLike, *tuple[int, ...]]
 # Once glibc has freed a block of this size, it keeps twice as much for later use. Without that,
 # every run would hand its state back to the system, and fault it in again.
 np.empty(2**24, np.uint8)
+
+_COUNT, _ITEM_SIZE, _DATA, _SHAPE, _STRIDES = range(2, 7)  # Numba's fields of an array.
 
 
 def size_of(layout: Layout) -> int:
@@ -104,44 +105,73 @@ def _member_type(stacked: Any) -> Any:
 
 
 def _lower_member(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    """It serves `other_member` too, whose first argument is the old member."""
-    *old, stacked, index = arguments
+    stacked, index = arguments
+    index = context.cast(builder, index, signature.args[1], types.intp)
+    return _take(context, builder, signature.args[0], stacked, index)
 
-    def take(kind: Any, value: Any) -> Any:
-        if kind == types.none:
-            return value
-        if isinstance(kind, Reference):
-            return cgutils.alloca_once_value(builder, take(kind.target, builder.load(value)))
-        if hasattr(kind, "fields"):
-            parts = [take(part, builder.extract_value(value, i)) for i, part in enumerate(kind)]
-            return context.make_tuple(builder, _member_type(kind), parts)
-        getitem = context.get_function(
-            operator.getitem, _member_type(kind)(kind, signature.args[-1])
-        )
-        return getitem(builder, (value, index))
 
-    def overwrite(kind: Any, source: Any, target: Any) -> None:
-        """Both are pointers: to a part of the stack, and to that part of the member."""
-        if isinstance(kind, Reference):
-            overwrite(kind.target, builder.load(source), builder.load(target))
-        elif hasattr(kind, "fields"):
-            for i, part in enumerate(kind):
-                overwrite(
-                    part, *(cgutils.gep_inbounds(builder, it, 0, i) for it in (source, target))
-                )
-        elif kind != types.none:
-            row = take(kind, builder.load(source))
-            if kind.ndim > 1:
-                place = context.data_model_manager[kind].get_field_position("data")
-                row = builder.extract_value(row, place)
-                target = cgutils.gep_inbounds(builder, target, 0, place)
-            builder.store(row, target)
+def _lower_other_member(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    old, stacked, index = arguments
+    _, kind, index_kind = signature.args
+    index = context.cast(builder, index, index_kind, types.intp)
+    if not isinstance(kind, Reference):
+        return _take(context, builder, kind, stacked, index)
+    _overwrite(context, builder, kind.target, stacked, old, index)
+    return old
 
-    kind = signature.args[-2]
-    if not (old and isinstance(kind, Reference)):
-        return take(kind, stacked)
-    overwrite(kind.target, stacked, old[0])
-    return old[0]
+
+def _take(context: Any, builder: Any, kind: Any, stacked: Any, index: Any) -> Any:
+    """A member of a stack of the type `kind`."""
+    if kind == types.none:
+        return stacked
+    if isinstance(kind, Reference):
+        taken = _take(context, builder, kind.target, builder.load(stacked), index)
+        return cgutils.alloca_once_value(builder, taken)
+    if hasattr(kind, "fields"):
+        parts = [
+            _take(context, builder, part, builder.extract_value(stacked, place), index)
+            for place, part in enumerate(kind)
+        ]
+        return context.make_tuple(builder, _member_type(kind), parts)
+    data = _start_of_row(builder, stacked, index)
+    if kind.ndim == 1:
+        return context.unpack_value(builder, kind.dtype, data)
+    row = builder.insert_value(context.get_constant_null(_member_type(kind)), data, _DATA)
+    row = builder.insert_value(row, builder.extract_value(stacked, _ITEM_SIZE), _ITEM_SIZE)
+    count = context.get_constant(types.intp, 1)
+    for axis in range(1, kind.ndim):
+        length = builder.extract_value(stacked, [_SHAPE, axis])
+        stride = builder.extract_value(stacked, [_STRIDES, axis])
+        row = builder.insert_value(row, length, [_SHAPE, axis - 1])
+        row = builder.insert_value(row, stride, [_STRIDES, axis - 1])
+        count = builder.mul(count, length)
+    return builder.insert_value(row, count, _COUNT)
+
+
+def _overwrite(context: Any, builder: Any, kind: Any, source: Any, target: Any, index: Any) -> None:
+    """`source` points to a part of the stack, and `target` to that part of the member."""
+    if isinstance(kind, Reference):
+        _overwrite(context, builder, kind.target, builder.load(source), builder.load(target), index)
+    elif hasattr(kind, "fields"):
+        for place, part in enumerate(kind):
+            inner_source = cgutils.gep_inbounds(builder, source, 0, place)
+            inner_target = cgutils.gep_inbounds(builder, target, 0, place)
+            _overwrite(context, builder, part, inner_source, inner_target, index)
+    elif kind != types.none and kind.ndim == 1:
+        builder.store(_take(context, builder, kind, builder.load(source), index), target)
+    elif kind != types.none:
+        data = _start_of_row(builder, builder.load(source), index)
+        builder.store(data, cgutils.gep_inbounds(builder, target, 0, _DATA))
+
+
+def _start_of_row(builder: Any, array: Any, index: Any) -> Any:
+    """Numba's own indexing makes ten times as many instructions, for each array of a stack."""
+    from_end = builder.add(index, builder.extract_value(array, [_SHAPE, 0]))
+    index = builder.select(cgutils.is_neg_int(builder, index), from_end, index)
+    offset = builder.mul(index, builder.extract_value(array, [_STRIDES, 0]))
+    data = builder.extract_value(array, _DATA)
+    moved = builder.gep(builder.bitcast(data, cgutils.voidptr_t), [offset])
+    return builder.bitcast(moved, data.type)
 
 
 type_callable(member)(lambda _context: lambda stacked, index: _member_type(stacked))
@@ -150,4 +180,4 @@ type_callable(other_member)(
 )
 for _kind in (Reference, types.BaseTuple):
     lower_builtin(member, _kind, types.Integer)(_lower_member)
-    lower_builtin(other_member, _kind, _kind, types.Integer)(_lower_member)
+    lower_builtin(other_member, _kind, _kind, types.Integer)(_lower_other_member)

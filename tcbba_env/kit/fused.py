@@ -11,10 +11,9 @@ import numpy as np
 from tcbba_env.allocators.kinds import FusedAllocator, Observation
 from tcbba_env.jit import (
     Array,
-    address_of,
-    call_kernel,
     check_signals,
     kernel,
+    lazy,
     member,
     other_member,
 )
@@ -65,10 +64,8 @@ class CompiledAllocator(FusedAllocator):
         agents = self.agents(briefings)
         _connection = agents.connect and agents.connect(agents.state)
         play, active = _mission_loop(agents.act), np.ones(len(briefings), bool)
-        # Called by its address, the simulator is compiled once, and not into each allocator's loop.
-        carry_out = address_of(_carry_out, simulation, (actions, True))
         while not simulation.clock["over"]:
-            play(simulation, agents.state, actions, active, carry_out)
+            play(simulation, agents.state, actions, active)
 
 
 class CompiledPolicy:
@@ -106,12 +103,10 @@ class CompiledPolicy:
 
 
 @cache
-def _mission_loop(act: Act) -> Callable[[Simulation, Any, Actions, Array, int], None]:
+def _mission_loop(act: Act) -> Callable[[Simulation, Any, Actions, Array], None]:
     take_turn = with_view(act)
 
-    def play(
-        simulation: Simulation, agents: Any, actions: Actions, active: Array, carry_out: int
-    ) -> None:
+    def play(simulation: Simulation, agents: Any, actions: Actions, active: Array) -> None:
         agent = member(agents, 0)
         for _ in range(STEPS_PER_CALL):
             anyone = False
@@ -123,17 +118,17 @@ def _mission_loop(act: Act) -> Callable[[Simulation, Any, Actions, Array, int], 
                     anyone |= active[index]
                 if simulation.fleet.visited.size + len(active) ** 2 > LARGE:
                     check_signals()
-            call_kernel(carry_out, simulation, (actions, anyone))
+            _carry_out(simulation, actions, anyone)
             if simulation.clock.over:
                 return
 
     return kernel(named_after(play, act))
 
 
-@kernel
-def _carry_out(simulation: Simulation, turns: tuple[Actions, bool]) -> None:
+@lazy
+def _carry_out(simulation: Simulation, actions: Actions, anyone: bool) -> None:
     """One step, or the rest of the mission if no agent is active any more."""
-    (actions, anyone), clock = turns, simulation.clock
+    clock = simulation.clock
     step(simulation, actions)
     if clock.flying and not anyone and not clock.over and may_skip_steps(simulation):
         fly_quietly(simulation, math.inf)

@@ -2,7 +2,7 @@
 
 import math
 
-from tcbba_env.jit import fill, helper, inline, kernel
+from tcbba_env.jit import fill, helper, inline, kernel, lazy
 from tcbba_env.scenario.world import FAILED
 from tcbba_env.simulator.airtime import drop_queues_of_failed
 from tcbba_env.simulator.flight import fly, halt, locate, stand_by
@@ -12,7 +12,7 @@ from tcbba_env.simulator.state import Simulation
 from tcbba_env.simulator.travel import TOLERANCE
 
 
-@helper
+@lazy
 def pass_time(simulation: Simulation, time: float) -> None:
     """Play out everything up to `time`, and show the agents what is new."""
     move_clock(simulation, time)

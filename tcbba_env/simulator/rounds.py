@@ -1,6 +1,6 @@
 """One step of a mission, which is one round of communication."""
 
-from tcbba_env.jit import Array, helper, inline, kernel
+from tcbba_env.jit import Array, helper, inline, kernel, lazy
 from tcbba_env.scenario.world import FAILED, NONE
 from tcbba_env.simulator.airtime import clear_shares, is_sending, transmit
 from tcbba_env.simulator.clock import first_step_from, launch, pass_time, time_of_step
@@ -64,7 +64,7 @@ def set_route(simulation: Simulation, index: int, route: Array) -> None:
             break
 
 
-@inline
+@lazy
 def _planning_step(simulation: Simulation, actions: Actions) -> None:
     clock, tally = simulation.clock, simulation.tally
     any_agreed = _find_agreement(simulation, actions)
@@ -143,7 +143,7 @@ def is_talking(simulation: Simulation, actions: Actions) -> bool:
     return is_sending(simulation, simulation.airtime)
 
 
-@helper
+@lazy
 def post_messages(simulation: Simulation, actions: Actions) -> None:
     for sender in range(len(actions.header) + len(simulation.links.speakers)):
         if _talks(simulation, actions, sender):

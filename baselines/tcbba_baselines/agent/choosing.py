@@ -34,13 +34,14 @@ from tcbba_env.kit import (
     helper,
     hush,
     inline,
+    lazy,
     repeat_all,
     to_bid,
     travel_time,
 )
 
 
-@helper
+@lazy
 def take_stock(agent: Agent, view: View, route: Array) -> None:
     """Move on to the next stage, and find out whether it is time to choose."""
     progress, memory = agent.progress, agent.memory
@@ -56,7 +57,7 @@ def take_stock(agent: Agent, view: View, route: Array) -> None:
         memory.must_choose |= memory.has_heard or agent.board.state.fresh > 0
 
 
-@helper
+@lazy
 def begin_choice(agent: Agent, view: View, route: Array) -> None:
     """Set `origin`, the prices and `for_sale`. The route keeps the tasks that are chosen anew."""
     progress = agent.progress

@@ -16,8 +16,8 @@ from tcbba_env.kit import (
     View,
     brief,
     call_python,
-    helper,
     inline,
+    lazy,
     team_author,
 )
 
@@ -81,7 +81,7 @@ def weigh_pending(agent: Agent, view: View) -> None:
         _weigh_link(agent, view, 1, view.team_queue)
 
 
-@helper
+@lazy
 def _weigh_link(agent: Agent, view: View, link: int, queue: Array) -> None:
     """Weigh what waits on a link, unless the link will be busy for the whole step."""
     board, order, items = agent.board, agent.talk.order, agent.talk.items

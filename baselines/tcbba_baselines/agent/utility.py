@@ -24,6 +24,7 @@ from tcbba_env.kit import (
     empty_arrays,
     helper,
     inline,
+    lazy,
     to_bid,
     visit,
 )
@@ -122,7 +123,7 @@ def survey(utility: Utility, rules: Rules, tasks: Array) -> None:
         utility.appraisal.last_end = last_end(rules, tasks)
 
 
-@helper
+@lazy
 def last_end(rules: Rules, tasks: Array) -> float:
     """When the known tasks are over. The horizon is no measure of that: it may be far later."""
     end = 0.0
@@ -134,7 +135,7 @@ def last_end(rules: Rules, tasks: Array) -> float:
     return min(end, rules.horizon)
 
 
-@helper
+@lazy
 def appraise_insertions(utility: Utility, path: Path, bids: Array, places: Array) -> None:
     """For each candidate whose bid is not 0: its best place in the path, and its bid there."""
     offers = utility.offers

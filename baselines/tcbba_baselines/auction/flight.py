@@ -34,6 +34,7 @@ from tcbba_env.kit import (
     has_been_to,
     helper,
     inline,
+    lazy,
     to_bid,
     write_route,
 )
@@ -43,8 +44,12 @@ from tcbba_env.kit import (
 def replan(agent: DenseAgent, view: View, action: Actions) -> None:
     if agent.progress.stage != IN_FLIGHT:
         _take_off(agent, view)
-    if not agent.protocol.talks:
-        return
+    if agent.protocol.talks:
+        _take_part(agent, view, action)
+
+
+@lazy
+def _take_part(agent: DenseAgent, view: View, action: Actions) -> None:
     listen(agent, view, action.message)
     if agent.variant.sharing:
         resolve_team_conflicts(agent, view, action.team_message)
@@ -62,12 +67,18 @@ def replan(agent: DenseAgent, view: View, action: Actions) -> None:
 
 @helper
 def _take_off(agent: DenseAgent, view: View) -> None:
-    """From now on all tasks are on auction. An agreed plan that cannot go stale needs no talk."""
-    progress, marks = agent.progress, agent.marks[: len(agent.notes)]
+    """An agreed plan that cannot go stale needs no talk."""
+    progress = agent.progress
     agent.protocol.talks = progress.dynamic or progress.stage != AGREED
-    progress.stage, agent.protocol.team_bundle_size = IN_FLIGHT, 0
-    if not agent.protocol.talks:
-        return
+    agent.protocol.team_bundle_size = 0
+    progress.stage = IN_FLIGHT
+    if agent.protocol.talks:
+        _put_all_on_auction(agent, view)
+
+
+@lazy
+def _put_all_on_auction(agent: DenseAgent, view: View) -> None:
+    marks = agent.marks[: len(agent.notes)]
     fill(marks, 1)
     put_on_auction(agent.members, marks)
     put_on_auction(agent.sharing.teams, marks)

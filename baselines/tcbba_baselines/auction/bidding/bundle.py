@@ -20,12 +20,13 @@ from tcbba_env.kit import (
     find_candidate,
     helper,
     inline,
+    lazy,
     marginal_gain,
     start_path,
 )
 
 
-@helper
+@lazy
 def build_bundle(bidder: Bidder, first: int) -> None:
     """Keep the entries before `first`, then add tasks until none can be won."""
     state, prices = bidder.state, bidder.prices[: bidder.path.state.candidates]
@@ -109,7 +110,7 @@ def accept(bidder: Bidder, candidate: int, bid: int) -> None:
     state.built_from = NONE
 
 
-@helper
+@lazy
 def start_over(
     bidder: Bidder, origin: AgentRow, tasks: Array, eligible: Array, kept: Array
 ) -> None:

@@ -27,6 +27,7 @@ from tcbba_env.kit import (
     fill,
     helper,
     inline,
+    lazy,
     next_claim,
     note_of,
     relay_strangers,
@@ -39,7 +40,7 @@ from tcbba_env.kit import (
 )
 
 
-@helper
+@lazy
 def hear(auction: CompactAuction, view: View, route: Array) -> None:
     """At the signal, the next pass begins if one is due. Otherwise the plan stands."""
     agent, variant = auction.agent, auction.variant
@@ -59,7 +60,7 @@ def hear(auction: CompactAuction, view: View, route: Array) -> None:
     agent.memory.has_new_tasks = starts_over
 
 
-@helper
+@lazy
 def choose(auction: CompactAuction, view: View, route: Array) -> None:
     agent, bidder = auction.agent, auction.bidder
     if agent.memory.has_new_tasks:
@@ -78,7 +79,7 @@ def choose(auction: CompactAuction, view: View, route: Array) -> None:
         agent.own[entry.task] = entry.bid
 
 
-@helper
+@lazy
 def post(auction: CompactAuction, view: View, action: Actions) -> None:
     agent, bidder = auction.agent, auction.bidder
     if agent.progress.stage == AGREED:

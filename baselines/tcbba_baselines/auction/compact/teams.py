@@ -13,6 +13,7 @@ from tcbba_env.kit import (
     View,
     helper,
     inline,
+    lazy,
     next_claim,
     note_of,
     spread,
@@ -36,7 +37,7 @@ def has_settled(auction: CompactAuction, view: View) -> bool:
     return view.step - team.changed_at >= team.grace - 1
 
 
-@helper
+@lazy
 def post_for_team(auction: CompactAuction, view: View, scratch: Array) -> bool:
     """Algorithm 3: what a member holds, the team holds. What nobody holds of its own, it offers.
 
