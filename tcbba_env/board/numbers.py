@@ -95,7 +95,7 @@ def next_claim(buffer: Array, place: int, previous: int, tasks: int) -> tuple[in
 @inline
 def _coarse_shift(bid: int) -> int:
     shift = 0
-    while bid >> shift >= 2**_COARSE_BITS:
+    while bid >> shift >= 1 << _COARSE_BITS:
         shift += 3
     return shift
 

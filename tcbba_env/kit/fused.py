@@ -116,7 +116,7 @@ def _mission_loop(act: Act) -> Callable[[Simulation, Any, Actions, Array], None]
                     clear_header(action.header)
                     active[index] = take_turn(simulation, index, agent, action)
                     anyone |= active[index]
-                if simulation.fleet.visited.size + len(active) ** 2 > LARGE:
+                if simulation.fleet.visited.size + len(active) * len(active) > LARGE:
                     check_signals()
             _carry_out(simulation, actions, anyone)
             if simulation.clock.over:

@@ -31,6 +31,7 @@ from tcbba_env.scenario.world import NONE
 from tcbba_env.simulator.travel import has_shortcuts, most_saved
 
 _SOONER, _HIGHER = 1 - 1e-13, 1 + 1e-13  # Margins for rounding noise.
+_MUCH_SOONER = _SOONER**3
 
 
 @helper
@@ -114,7 +115,7 @@ def _gap(path: Path, after: int) -> tuple[float, ...]:
     if after == path.state.length:
         return (*origin, 0.0, 0.0, -math.inf, 0.0, math.inf, 0.0, 0.0)
     stop = path.stops[after + 1]
-    soonest = stop.arrival * _SOONER**3 if has_shortcuts(path.rules) else -math.inf
+    soonest = stop.arrival * _MUCH_SOONER if has_shortcuts(path.rules) else -math.inf
     latest = _latest_arrival(path, after)
     return (*origin, stop.x, stop.y, soonest, stop.start, latest, stop.stake, stop.discount)
 

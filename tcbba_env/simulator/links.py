@@ -1,8 +1,9 @@
 """Who can hear whom at this moment, and which connected parts that makes."""
 
-from tcbba_env.jit import Array, helper, inline
+from tcbba_env.jit import Array, fill, helper, inline
 from tcbba_env.scenario.world import FAILED, NONE, AgentRow
 from tcbba_env.simulator.state import Simulation
+from tcbba_env.simulator.travel import squared_distance
 
 
 @helper
@@ -10,7 +11,7 @@ def update_links(simulation: Simulation) -> None:
     """Apply failures and radio range to the wired links."""
     links, radio, agents = simulation.links, simulation.radio, simulation.fleet.present
     radio.stale = False
-    links.speakers[:] = NONE
+    fill(links.speakers, NONE)
     for index in range(len(agents) - 1, -1, -1):
         if agents[index].activity != FAILED:
             links.speakers[int(agents[index].team)] = index
@@ -32,7 +33,7 @@ def update_links(simulation: Simulation) -> None:
 @inline
 def _in_touch(one: AgentRow, other: AgentRow, reach: float) -> bool:
     alive = one.activity != FAILED and other.activity != FAILED
-    return alive and (one.x - other.x) ** 2 + (one.y - other.y) ** 2 <= reach**2
+    return alive and squared_distance(one, other) <= reach * reach
 
 
 @inline

@@ -11,7 +11,7 @@ from tcbba_env.scenario.world import EVERYBODY, FAILED, OWN_TEAM, SENSORS
 from tcbba_env.simulator.airtime import post
 from tcbba_env.simulator.mail import agent_of, slot
 from tcbba_env.simulator.state import Lookout, News, Simulation
-from tcbba_env.simulator.travel import straight_line
+from tcbba_env.simulator.travel import squared_distance, straight_line
 
 _MARGIN = 1e-5  # Metres, for the rounding in a clearance.
 
@@ -103,8 +103,8 @@ def _look_around(simulation: Simulation, index: int, lookout: Lookout) -> None:
     known_to, now, nearest = world.known_to, simulation.clock.now, math.inf
     for target, task in enumerate(world.tasks):
         if (known_to[target] == SENSORS) & (mask[target] == 0) & (task.release <= now):
-            squared = (task.x - agent.x) ** 2 + (task.y - agent.y) ** 2
-            if squared <= reach**2:
+            squared = squared_distance(task, agent)
+            if squared <= reach * reach:
                 _learn(simulation, index, target)
             else:
                 nearest = min(nearest, squared)

@@ -1,6 +1,6 @@
 """One step of a mission, which is one round of communication."""
 
-from tcbba_env.jit import Array, helper, inline, kernel, lazy
+from tcbba_env.jit import Array, fill, helper, inline, kernel, lazy
 from tcbba_env.scenario.world import FAILED, NONE
 from tcbba_env.simulator.airtime import clear_shares, is_sending, transmit
 from tcbba_env.simulator.clock import first_step_from, launch, pass_time, time_of_step
@@ -84,7 +84,7 @@ def _planning_step(simulation: Simulation, actions: Actions) -> None:
     for index, agent in enumerate(simulation.fleet.agents):
         all_ready &= agent.activity == FAILED or actions.header[index].ready == LAUNCH
     if (all_ready or capped) and not clock.over:
-        simulation.agreed[:] = BUSY
+        fill(simulation.agreed, BUSY)
         launch(simulation, all_ready)
 
 

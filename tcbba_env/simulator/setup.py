@@ -181,10 +181,10 @@ def restart(simulation: Simulation, seed: int) -> None:
         leg.flown = leg.earned = 0.0
         leg.due = simulation.world.fails_at[index]
         leg.named_no_task = False
+        fleet.routes[index, 0] = NONE
     for service in fleet.services:
         service.agent = NONE
         service.start = 0.0
-    fleet.routes[:, 0] = NONE
     fill(fleet.visited, 0)
     fill(view_as(simulation.known.tasks, np.float64), 0)
     fill(simulation.known.mask, 0)

@@ -74,4 +74,12 @@ def most_saved(rules: Rules) -> float:
 @inline
 def straight_line(one: Place, other: Place) -> float:
     """For radios and sensors, which do not care how agents travel."""
-    return math.sqrt((one.x - other.x) ** 2 + (one.y - other.y) ** 2)
+    return math.sqrt(squared_distance(one, other))
+
+
+@inline
+def squared_distance(one: Place, other: Place) -> float:
+    """In a straight line, as radios and sensors reach."""
+    across = one.x - other.x
+    down = one.y - other.y
+    return across * across + down * down

@@ -38,6 +38,7 @@ from tcbba_env.kit import (
     member,
     new_paths,
     serving,
+    travel_time,
     write_route,
 )
 
@@ -169,7 +170,7 @@ def _take_seats(plan: JointPlan) -> int:
     for index, peer in enumerate(plan.peers):
         state = agent.states[index]
         is_out = agent.board.authors[index].lost or peer.mistakes >= plan.watch.most_mistakes
-        distance = (state.x - agent.origin.x) ** 2 + (state.y - agent.origin.y) ** 2
+        distance = travel_time(agent.rules, agent.origin, agent.origin, state)
         peer.distance = distance if agent.competitors[index] and not is_out else math.inf
         peer.is_seated = index == me
     for _ in range(len(plan.seats) - 1):

@@ -17,6 +17,7 @@ from tcbba_env.kit import (
     has_shortcuts,
     helper,
     inline,
+    lazy,
     time_path,
     travel_time,
 )
@@ -56,7 +57,7 @@ def appraise(bidder: Bidder, gains: Array, places: Array) -> None:
     state.deep_level = state.size if state.size >= deepest else NONE
 
 
-@inline
+@lazy
 def _lower_old_bounds(bidder: Bidder, gains: Array) -> None:
     """Bounds for the legs that the level before had too.
 
