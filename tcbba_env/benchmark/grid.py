@@ -29,6 +29,7 @@ class Forecast(NamedTuple):
     line: Line
     allocators: tuple[str, ...]
     reason: str
+    is_certain: bool = True  # Or else it depends on the allocator, and only the runs can tell.
 
 
 def varied_keys(points: Mapping[str, Point]) -> list[str]:

@@ -7,6 +7,7 @@ from tcbba_env.jit import Array
 from tcbba_env.rendering.colours import MUTED, PAGE
 from tcbba_env.rendering.scene import Scene, positions
 from tcbba_env.rendering.text import write
+from tcbba_env.rendering.trails import Trails
 from tcbba_env.rendering.world_map import WorldMap, scale_to_fit
 from tcbba_env.scenario.world import NONE
 from tcbba_env.simulator.snapshot import Snapshot
@@ -49,10 +50,15 @@ class FoldedMap:
         return np.asarray(places + strips * (-self._advance, self._pitch) + corner)
 
     def draw(
-        self, surface: Surface, snapshot: Snapshot, focus: int = NONE, story: int = NONE
+        self,
+        surface: Surface,
+        snapshot: Snapshot,
+        trails: Trails,
+        focus: int = NONE,
+        story: int = NONE,
     ) -> None:
         self._sheet.fill(PAGE)
-        self._unfolded.draw(self._sheet, snapshot, focus, story)
+        self._unfolded.draw(self._sheet, snapshot, trails, focus, story)
         for strip in range(self._strips):
             part = strip * self._advance, 0, self._advance + _OVERLAP, self._pitch - _GAP
             corner = self.area.left + _ARROW, self.area.top + strip * self._pitch

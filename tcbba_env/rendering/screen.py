@@ -13,6 +13,7 @@ from tcbba_env.rendering.folded_map import FoldedMap, fit_map
 from tcbba_env.rendering.scene import Scene
 from tcbba_env.rendering.status import draw_status
 from tcbba_env.rendering.text import write
+from tcbba_env.rendering.trails import Trails
 from tcbba_env.rendering.window import Window
 from tcbba_env.rendering.world_map import WorldMap
 from tcbba_env.scenario.model import Scenario
@@ -32,6 +33,7 @@ class Screen:
         self._render_mode, self._fps = render_mode, fps
         self._canvas = Surface((WIDTH, HEIGHT), depth=32)
         self._map: WorldMap | FoldedMap | None = None
+        self._trails: Trails | None = None
         self._window: Window | None = None
         self._closed = False
         self._clock = pygame.time.Clock()
@@ -68,9 +70,13 @@ class Screen:
     def _draw(self, scenario: Scenario, snapshot: Snapshot) -> None:
         if self._map is None or self._map.scene.scenario is not scenario:
             self._map = fit_map(Scene(scenario), Rect(0, _BAR, WIDTH, HEIGHT - _BAR))
+            self._trails = None
+        if self._trails is None or not self._trails.leads_to(snapshot):
+            self._trails = Trails(self._map.scene)
+        self._trails.add(snapshot)
         canvas, y = self._canvas, _BAR // 2
         canvas.fill(PAGE)
-        self._map.draw(canvas, snapshot)
+        self._map.draw(canvas, snapshot, self._trails)
         draw_status(canvas, self._map.scene, snapshot, WIDTH - 10, y)
         phase = "mission over" if snapshot.over else "flying" if snapshot.flying else "planning"
         name = write(canvas, scenario.name or "mission", (10, y), INK, 13, bold=True, width=320)

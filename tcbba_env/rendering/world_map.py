@@ -29,11 +29,11 @@ from tcbba_env.rendering.scene import (
     link_strengths,
     pool,
     positions,
-    served_in_order,
     trunks,
 )
 from tcbba_env.rendering.strokes import draw_dashes, draw_disc, draw_line
 from tcbba_env.rendering.text import render_text, write
+from tcbba_env.rendering.trails import Trails
 from tcbba_env.scenario.world import FAILED, NONE, SERVING
 from tcbba_env.simulator.snapshot import Snapshot
 
@@ -72,7 +72,12 @@ class WorldMap:
         return np.asarray(np.round(offsets.clip(-_FAR, _FAR) + self.area.center))
 
     def draw(
-        self, surface: Surface, snapshot: Snapshot, focus: int = NONE, story: int = NONE
+        self,
+        surface: Surface,
+        snapshot: Snapshot,
+        trails: Trails,
+        focus: int = NONE,
+        story: int = NONE,
     ) -> None:
         """With an agent in `focus`, the others' routes and the tasks that it does not know fade.
 
@@ -86,7 +91,7 @@ class WorldMap:
             self._draw_links(surface, snapshot, agents, focus)
         for place in self.tasks[pool(snapshot)].tolist():
             draw_mark(surface, marks.disc_mark(self.task_radius * 1.9, POOL), place)
-        self._draw_routes(surface, snapshot, agents, focus)
+        self._draw_routes(surface, snapshot, trails, agents, focus)
         self._draw_tasks(surface, snapshot, self._draw_news(surface, snapshot, focus, story))
         if story != NONE and snapshot.known is not None:
             for place in agents[snapshot.known[:, story]].tolist():
@@ -151,9 +156,10 @@ class WorldMap:
                     draw_mark(surface, wedge, self.tasks[task].tolist())
         return np.asarray(snapshot.released & known)
 
-    def _draw_routes(self, surface: Surface, snapshot: Snapshot, agents: Array, focus: int) -> None:
+    def _draw_routes(
+        self, surface: Surface, snapshot: Snapshot, trails: Trails, agents: Array, focus: int
+    ) -> None:
         """Routes fade into the future, and are drawn from the palest up."""
-        starts = self.pixels(positions(self.scene.agents))
         crowded = sum(map(len, snapshot.routes)) > _CROWD
         lines = []
         for index, route in enumerate(snapshot.routes):
@@ -167,8 +173,7 @@ class WorldMap:
             else:
                 parts = [(0.35 if crowded else 0.6, 1, ahead)]
             if snapshot.over or index == focus:
-                served = self.tasks[served_in_order(snapshot, index)]
-                flown = np.vstack((starts[index], served, agents[index]))
+                flown = np.vstack((self.pixels(trails.path(index, snapshot.time)), agents[index]))
                 parts.append((0.8 if snapshot.over else 0.4, 2 if index == focus else 1, flown))
             fade = 1 if focus in (NONE, index) else 0.35
             lines += [(strength * fade, index, width, points) for strength, width, points in parts]

@@ -1,7 +1,5 @@
 """Runs one allocator on one scenario, and reports the simulator's verdict."""
 
-import math
-import warnings
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from typing import Literal, get_args
@@ -16,8 +14,8 @@ from tcbba_env.allocators.kinds import (
 from tcbba_env.allocators.registry import load_allocator
 from tcbba_env.envs.draws import Draw, Stage, settled
 from tcbba_env.envs.episodes import Episode
-from tcbba_env.jit import Array
 from tcbba_env.running import engines
+from tcbba_env.running.advice import warn_of_bids, warn_of_long_planning
 from tcbba_env.running.isolation import Isolation
 from tcbba_env.running.planners import play_planner
 from tcbba_env.scenario.families import Family
@@ -29,7 +27,7 @@ from tcbba_env.scenario.world import NONE
 from tcbba_env.simulator.setup import DEFAULT_MAX_ROUNDS
 from tcbba_env.simulator.state import Simulation, Tally
 from tcbba_env.simulator.wiring import Hears, checked_hears
-from tcbba_env.support.errors import InputError, InputWarning, brief, suggestion
+from tcbba_env.support.errors import InputError, brief, suggestion
 from tcbba_env.support.memory import short_of_memory
 from tcbba_env.support.run_options import Engine
 
@@ -83,7 +81,7 @@ def run(
     source = settled(resolve(scenario), seed)
     draw = _draw(source, checked_seed(seed))
     allocator = load_allocator(allocator)
-    _warn_of_tiny_values(draw.world.tasks["value"], allocator)
+    warn_of_bids(draw.world.tasks, allocator)
     with short_of_memory(type(allocator).__name__), ExitStack() as stack:
         isolation = None
         if engine == "isolated" and not isinstance(allocator, Planner):
@@ -91,7 +89,9 @@ def run(
         allocator.warm_up()
         episode = Episode(draw.world, draw.stage.wiring(_read_hears(allocator)), draw.seed)
         mission = engines.Mission(episode, max_rounds, observer, isolation)
-        return _report(_play(allocator, mission, source, engine), mission, draw.stage)
+        simulation = _play(allocator, mission, source, engine)
+    warn_of_long_planning(simulation, allocator)
+    return _report(simulation, mission, draw.stage)
 
 
 @keeps_latest
@@ -105,19 +105,6 @@ def _read_hears(allocator: Allocator) -> Hears:
     if isinstance(allocator, Planner) and hears != "everything":
         raise InputError(f"{type(allocator).__name__} is a Planner, which hears everything")
     return hears
-
-
-def _warn_of_tiny_values(values: Array, allocator: Allocator) -> None:
-    resolution = allocator.resolution
-    least = values.min(initial=math.inf, where=values > 0)
-    if least < resolution or least <= values.max(initial=0) < 1000 * resolution:
-        warnings.warn(
-            f"{type(allocator).__name__} rounds its bids to multiples of {resolution:g}, and tasks "
-            f"are worth as little as {least:g}, so it may pass them over or choose badly; "
-            "multiply all values by a constant",
-            InputWarning,
-            stacklevel=3,
-        )
 
 
 def _play(

@@ -8,6 +8,7 @@ import errno
 import os
 import socket
 import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, datetime
@@ -16,7 +17,7 @@ from typing import BinaryIO, Literal
 
 from pydantic import BaseModel, Field, ValidationError
 
-from tcbba_env.support.errors import InputError
+from tcbba_env.support.errors import InputError, InputWarning
 from tcbba_env.support.machine_faults import writing
 
 LOCK, OWNER = ".lock", ".lock-owner"
@@ -56,6 +57,14 @@ def locked(folder: Path, activity: str) -> Iterator[None]:
                 )
             has_lock = outcome == "taken"
             if _is_abandoned(owner, has_lock):
+                if owner and owner.host != socket.gethostname():
+                    warnings.warn(
+                        f"{folder}: is taken over from {owner}, whose lock has gone. If locks here "
+                        "do not reach across machines, that may still be running: then end one of "
+                        "the two commands",
+                        InputWarning,
+                        stacklevel=1,
+                    )
                 (folder / OWNER).unlink(missing_ok=True)
             try:
                 record = (folder / OWNER).open("x", encoding="utf-8")
@@ -92,7 +101,7 @@ def try_to_lock(file: BinaryIO) -> Literal["taken", "busy", "unsupported"]:
 
 def _is_abandoned(owner: _Owner | None, we_have_system_lock: bool) -> bool:
     if we_have_system_lock and (owner is None or owner.has_system_lock):
-        return True  # We could not have it while its last holder lived.
+        return True  # We could not have it while its last holder lived on this machine.
     return owner is not None and owner.has_surely_ended()
 
 

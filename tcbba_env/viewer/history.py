@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from tcbba_env.rendering.scene import Scene, claim_counts, pool, positions
+from tcbba_env.rendering.trails import Trails
 from tcbba_env.scenario.world import FLYING, HOMING
 from tcbba_env.simulator.snapshot import Snapshot
 from tcbba_env.viewer.airtime import AirtimeHistory
@@ -32,12 +33,14 @@ class History:
         self.headlines: list[str] = []  # Of each step up to the launch.
         self.loses_messages = network.loss > 0 or bool(network.fading)
         self.breaks_links = False
+        self.trails = Trails(scene)
         counts: list[tuple[int, int, int]] = []
         samples, travelling = [], []
         stride = max(1, -(-(len(recording) - launch) // _MOST_FLIGHT_SAMPLES))
         for step in [*range(launch), *range(launch, len(recording) - 1, stride), -1]:
             snapshot = recording[step]
             self._note_links(snapshot)
+            self.trails.add(snapshot)
             if len(counts) <= launch:
                 self.headlines.append(headline(snapshot, len(counts), launch))
                 self.longest_bundle = max(self.longest_bundle, *map(len, bundles(snapshot)))

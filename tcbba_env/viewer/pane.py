@@ -52,7 +52,7 @@ class Pane:
         spread = history.spread if story != NONE else None
         waves = spread.waves(story, moment.step) if spread else []
         self._draw_heading(surface, moment, captions.of_selection(scene, snapshot, focus, story))
-        self.map.draw(surface, snapshot, focus, story)
+        self.map.draw(surface, snapshot, history.trails, focus, story)
         legend.draw_legend(surface, self._legend, scene, history, snapshot, focus, story)
         self.network.draw(surface, moment, focus, story)
         if self._airtime:

@@ -104,6 +104,43 @@ def test_a_different_experiment_is_refused_and_the_folder_left_alone(trouble, mo
     assert content("out")["runs.csv"] == before["runs.csv"]
 
 
+SCRIPT = """
+from functools import cached_property
+LIMIT = 10
+def pick(observation, first=1, *, n=2):
+    class Local:
+        size = 3
+    return observation[pick.shift : LIMIT]
+pick.shift = 4
+class Mine:
+    depth: int = 5
+    def __new__(cls):
+        return 6
+    @cached_property
+    def weight(self):
+        return 7
+    @property
+    def hears(self, *, scale=8):
+        return lambda *, step=9: pick
+"""
+
+
+def fingerprint_of_script(text):
+    names = {"__name__": "__main__"}
+    exec(text, names)
+    return fingerprint(names["Mine"])
+
+
+def test_each_number_in_a_script_counts_and_no_line_number_does():
+    edits = [SCRIPT.replace(str(number), "77") for number in range(1, 11)]
+    edits.append(SCRIPT.replace("observation, first", "first, observation"))
+    usual = fingerprint_of_script(SCRIPT)
+    assert [at for at, it in enumerate(edits) if fingerprint_of_script(it) == usual] == []
+    assert (
+        fingerprint_of_script("\n" + SCRIPT) == fingerprint_of_script("\n" * 300 + SCRIPT) == usual
+    )
+
+
 def test_fingerprints_follow_content_and_not_identity():
     def scaled(factor):
         return lambda seed: factor * seed

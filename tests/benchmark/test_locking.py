@@ -9,7 +9,7 @@ import sys
 
 import pytest
 
-from tcbba_env import InputError
+from tcbba_env import InputError, InputWarning
 from tcbba_env.support.locking import locked
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="replaces flock")
@@ -69,6 +69,7 @@ def test_flock_proves_an_owner_gone_only_if_that_had_it_too(tmp_path):
     with pytest.raises(InputError, match="node7"):
         can_lock(tmp_path)
     leave_owner(tmp_path, has_system_lock=True)
-    assert can_lock(tmp_path)
+    with pytest.warns(InputWarning, match="taken over from a sweep, process 42 on node7"):
+        assert can_lock(tmp_path)
     (tmp_path / ".lock-owner").write_text('{"activ')
     assert can_lock(tmp_path)

@@ -160,7 +160,7 @@ def test_what_cannot_matter_is_known_before_flying(scenario, vary, unaffected):
     assert [label for it in found for label in it.allocators] == unaffected.split()
 
 
-def test_notes_say_where_scores_stayed_the_same_and_where_a_forecast_failed():
+def test_notes_say_where_scores_stayed_the_same_and_drop_a_forecast_that_failed():
     forecast = [Forecast(Line("s", "loss", "teams=2"), ("b",), "of luck")]
     scores = {
         ("0", "2"): {"a": [1, 2], "b": [1, 2], "broken": [None, None]},
@@ -169,10 +169,16 @@ def test_notes_say_where_scores_stayed_the_same_and_where_a_forecast_failed():
         ("1", "3"): {"a": [3, 4], "b": [6, 7], "broken": [None, None]},
     }
     assert varied(scores, forecast).effect_notes == (
-        "On s with teams=2, loss cannot affect the score of b: of luck.",
-        "On s with teams=2, the scores of b differ with loss all the same.",
         "On s, loss did not affect the score of a: on each seed it is identical for all values.",
     )
+
+
+def test_loss_is_not_said_to_be_harmless_to_those_who_talk_in_flight():
+    with pytest.warns(InputWarning, match="loss may not affect the score of cbba, cbaa"):
+        result = compare("deadlines:tasks=20", ["cbba", "cbaa"], seeds=2, vary="loss=0,0.8", jobs=1)
+    assert len({it.score for it in result.standings.values() if it.allocator == "cbaa"}) == 2
+    (note,) = result.effect_notes
+    assert "loss did not affect the score of cbba: planning is free" in note
 
 
 def test_a_curve_that_leaves_the_physical_network_is_pointed_out():

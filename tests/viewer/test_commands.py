@@ -85,7 +85,7 @@ def test_json_stays_one_object_with_the_same_results():
         ("--record out.txt", r"not as \.txt"),
         ("--record .", "it is a folder"),
         ("--plan harbour.json/plan.csv", "cannot be written"),
-        ("--record harbour.json", "already reads or writes"),
+        ("--record harbour.json", r"not as \.json"),
         ("--record same --plan ./same", "already reads or writes"),
         ("--video out.gif --speed 0", "--speed: must be from"),
         ("--video out.gif --speed nan", "--speed: must be from"),

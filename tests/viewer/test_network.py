@@ -23,6 +23,7 @@ from tcbba_env.rendering.colours import NEWS
 from tcbba_env.rendering.folded_map import FoldedMap
 from tcbba_env.rendering.scene import Scene, link_strengths
 from tcbba_env.rendering.screen import Screen, to_array
+from tcbba_env.rendering.trails import Trails
 from tcbba_env.rendering.world_map import SENSED, TRUNK_BAND, WorldMap
 from tcbba_env.viewer import captions
 from tcbba_env.viewer.airtime import RADIOS, TRUNKS, channel_loads
@@ -98,7 +99,7 @@ def count(frame, colour):
 def map_frame(snapshot, **selection):
     surface = pygame.Surface((900, 400), depth=32)
     world = WorldMap(Scene(RELAY), surface.get_rect())
-    world.draw(surface, snapshot, **selection)
+    world.draw(surface, snapshot, Trails(world.scene), **selection)
     return to_array(surface), world
 
 
@@ -192,7 +193,7 @@ def test_a_task_that_nobody_has_found_turns_pale_when_it_closes(relay):
     world, darkest = WorldMap(scene, surface.get_rect()), []
     x, y = world.tasks[FAR].astype(int)
     for step in (5, 6):
-        world.draw(surface, relay[step])
+        world.draw(surface, relay[step], Trails(scene))
         darkest.append(to_array(surface)[y - 8 : y + 8, x - 8 : x + 8].min())
     assert darkest[0] < 150 < darkest[1] < 230
 

@@ -13,9 +13,8 @@ from tcbba_env.scenario.model import Network, Scenario
 SEEDS_LOOKED_AT = 10  # A generator may give each world another network.
 _COST_ONLY_ROUNDS = ("loss", "burst", "delay", "jitter", "bitrate", "team_bitrate")
 _FREE_PLANNING = (
-    "planning is free and nothing changes in flight, so agents that agree before take-off pay only "
-    "in rounds, unless no message gets through or the rounds reach their cap. To make talk cost "
-    "time, add the option free_planning=false"
+    "planning is free and nothing changes in flight, so agents that agree on a whole plan before "
+    "take-off mostly pay only in rounds. To make talk cost time, add the option free_planning=false"
 )
 
 
@@ -55,7 +54,7 @@ def forecasts(
             and _costs_only_rounds(line, [points[it].values[line.key] for it in labels])
             and always(labels, lambda it: it.is_static)
         ):
-            yield Forecast(line, agreeing, _FREE_PLANNING)
+            yield Forecast(line, agreeing, _FREE_PLANNING, is_certain=False)
 
 
 def _costs_only_rounds(line: Line, values: list[str]) -> bool:

@@ -13,7 +13,7 @@ _RATES = ("bitrate", "team_bitrate")
 
 
 def forecast_notes(forecasts: Iterable[Forecast], points: Mapping[str, Point]) -> Iterator[str]:
-    return _merged(((it.line, _forecast(it)) for it in forecasts), points)
+    return _merged(((it.line, _forecast(it, "may not")) for it in forecasts), points)
 
 
 def effect_notes(
@@ -36,9 +36,8 @@ def _findings(
         foreseen: list[str] = []
         for forecast in (it for it in forecasts if it.line == line):
             foreseen += forecast.allocators
-            yield line, _forecast(forecast)
-        if moved := [it for it in foreseen if it in flown and it not in unmoved]:
-            yield line, f"the scores of {some(moved)} differ with {line.key} all the same."
+            if borne_out := tuple(it for it in forecast.allocators if it in unmoved):
+                yield line, _forecast(forecast._replace(allocators=borne_out), "did not")
         if unforeseen := [it for it in unmoved if it not in foreseen]:
             finding = f"{line.key} did not affect the score of {some(unforeseen)}"
             yield line, f"{finding}: on each seed it is identical for all values."
@@ -47,9 +46,10 @@ def _findings(
             yield line, f"{finding} there. To keep it, add the option channels=team."
 
 
-def _forecast(forecast: Forecast) -> str:
+def _forecast(forecast: Forecast, unless_certain: str) -> str:
     whose = some(list(forecast.allocators))
-    return f"{forecast.line.key} cannot affect the score of {whose}: {forecast.reason}."
+    verb = "cannot" if forecast.is_certain else unless_certain
+    return f"{forecast.line.key} {verb} affect the score of {whose}: {forecast.reason}."
 
 
 def _has_no_failure(by_value: list[list[Run]]) -> bool:

@@ -1,12 +1,14 @@
 """Digests of users' code and objects, which tell a resumed experiment from a changed one."""
 
+import dis
 import hashlib
 import inspect
 import os
 import sys
 import sysconfig
 from collections.abc import Iterator, Mapping
-from functools import partial
+from functools import cached_property, partial
+from itertools import pairwise
 from pathlib import Path
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
@@ -89,19 +91,24 @@ def _members(thing: Any) -> list[Any]:
     if isinstance(thing, type | FunctionType):
         return [thing.__qualname__, *_definition(thing)]
     if isinstance(thing, CodeType):
-        return [thing.co_code, thing.co_names, *thing.co_consts]
+        signature = thing.co_argcount, thing.co_kwonlyargcount, thing.co_varnames
+        return [signature, _instructions(thing), thing.co_exceptiontable]
     if isinstance(thing, MethodType):
         return [thing.__func__, thing.__self__]
     if isinstance(thing, partial):
         return [thing.func, thing.args, thing.keywords]
     if hasattr(thing, "__wrapped__"):  # A static method, or a function that numba compiles.
         return [thing.__wrapped__]
+    if isinstance(thing, cached_property):
+        return [thing.func]
+    if isinstance(thing, property):
+        return [thing.fget, thing.fset]
     if hasattr(thing, "detach") and hasattr(thing, "cpu"):  # A torch tensor.
         return [thing.detach().cpu().double().numpy()]
     try:
         recipe = thing.__reduce_ex__(4)  # What pickle would keep of it.
     except Exception:
-        return [type(thing), getattr(thing, "fget", None)]  # That of a property.
+        return [type(thing)]
     return [recipe] if isinstance(recipe, str) else [*recipe[:3], *map(_drained, recipe[3:5])]
 
 
@@ -114,16 +121,29 @@ def _definition(thing: type | FunctionType) -> list[Any]:
     if isinstance(thing, type):
         if thing.__module__ != "__main__":
             return [sys.modules.get(thing.__module__)]
-        members = vars(thing).items()
-        return [
-            thing.__bases__,
-            {name: it for name, it in members if name[:2] != "__" or inspect.isfunction(it)},
-        ]
-    given = [[cell.cell_contents for cell in thing.__closure__ or ()], thing.__defaults__]
+        members = {name: it for name, it in vars(thing).items() if _matters(name, it)}
+        return [thing.__bases__, members]
+    closure = [cell.cell_contents for cell in thing.__closure__ or ()]
+    given = [closure, thing.__defaults__, thing.__kwdefaults__, vars(thing)]
     if thing.__module__ != "__main__":
         return [sys.modules.get(thing.__module__), thing.__code__.co_firstlineno, *given]
     named = [thing.__globals__.get(name) for name in _names(thing.__code__)]
     return [thing.__code__, *given, *named]
+
+
+def _matters(name: str, member: object) -> bool:
+    """Of a class's special names, only methods do. Python keeps its own notes under the others."""
+    is_method = inspect.isfunction(member) or isinstance(member, staticmethod | classmethod)
+    return not name.startswith("__") or (is_method and not name.startswith("__annotate"))
+
+
+def _instructions(code: CodeType) -> list[tuple[str, Any]]:
+    """Without the line number that a class's body stores, from Python 3.13 on."""
+    return [
+        (it.opname, code.co_consts[it.arg or 0] if it.opcode in dis.hasconst else it.argval)
+        for it, following in pairwise([*dis.get_instructions(code), None])
+        if it and not (following and following.argval == "__firstlineno__")
+    ]
 
 
 def _names(code: CodeType) -> Iterator[str]:

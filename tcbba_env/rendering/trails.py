@@ -1,0 +1,66 @@
+"""The paths that agents have flown, pieced together from snapshots."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from tcbba_env.jit import Array
+from tcbba_env.rendering.scene import Scene, positions
+from tcbba_env.scenario.world import FLYING, NONE
+from tcbba_env.simulator.snapshot import Snapshot
+
+
+class _Corner(NamedTuple):
+    time: float
+    x: float
+    y: float
+
+
+class Trails:
+    """Every service is exact. A turn or a wasted trip is as exact as the snapshots are frequent."""
+
+    def __init__(self, scene: Scene) -> None:
+        self._tasks = positions(scene.tasks)
+        self._corners = [[_Corner(0.0, x, y)] for x, y in positions(scene.agents).tolist()]
+        # As of the last snapshot:
+        self._time = 0.0
+        self._agents = scene.agents
+        self._served_by = np.full(len(scene.tasks), NONE)
+
+    def leads_to(self, snapshot: Snapshot) -> bool:
+        """False if it must be of another episode."""
+        served = self._served_by != NONE
+        is_same = np.array_equal(self._served_by[served], snapshot.served_by[served])
+        return is_same and snapshot.time >= self._time
+
+    def add(self, snapshot: Snapshot) -> None:
+        before, now = self._agents, snapshot.agents
+        served = np.flatnonzero(snapshot.served_by != self._served_by)
+        has_turned = (before["task"] != now["task"]) | (before["activity"] != now["activity"])
+        has_turned[snapshot.served_by[served]] = True
+        for index in np.flatnonzero(has_turned).tolist():
+            own = served[snapshot.served_by[served] == index]
+            self._corners[index] += [
+                _Corner(self._time, before[index]["x"], before[index]["y"]),
+                *self._arrival(before[index], now[index], snapshot.time),
+                *sorted(_Corner(snapshot.started[task], *self._tasks[task]) for task in own),
+                _Corner(snapshot.time, now[index]["x"], now[index]["y"]),
+            ]
+        self._time = snapshot.time
+        self._agents = now.copy()
+        self._served_by = snapshot.served_by.copy()
+
+    def path(self, agent: int, time: float) -> Array:
+        """float[corners, 2], up to `time`."""
+        return np.array([(it.x, it.y) for it in self._corners[agent] if it.time <= time])
+
+    def _arrival(self, before: Array, now: Array, time: float) -> list[_Corner]:
+        """At the task that it was flying to, unless it has turned away. It may be in vain."""
+        if before["activity"] != FLYING or before["start"] > time:
+            return []
+        task = self._tasks[int(before["task"])]
+        there = math.dist((before["x"], before["y"]), task)
+        onward = math.dist(task, (now["x"], now["y"]))
+        reach = before["speed"] * (time - self._time)
+        return [_Corner(before["start"], *task)] if there + onward <= reach * (1 + 1e-9) else []
