@@ -36,6 +36,8 @@ OUT_OF_RANGE_STEPS = 20  # Where agents drift out of range, silence means less.
 
 SHORTEST_PERIOD = 3  # Steps between summaries.
 FALSE_ALARM = 1e-3  # The chance that loss alone silences a link for the whole patience.
+FLEET_TEXT_BYTES = 2**29  # For the notes on all boards. Few are nearly as long as they may be.
+LONGEST_PATIENCE = 10**15  # Steps. No mission has so many.
 LONG_AGO = -(2**40)
 
 
@@ -85,7 +87,10 @@ def new_boards(
     authors = Author.zeros(count, agents + team_count)
     rooms = np.repeat([note_bytes, team_note_bytes], [agents, team_count])
     authors["room"] = rooms = np.minimum(rooms, common.message_room - NOTE_OVERHEAD)
-    authors["start"] = np.cumsum(rooms) - rooms
+    text_bytes = min(int(rooms.sum()), FLEET_TEXT_BYTES // agents)
+    if text_bytes == rooms.sum():  # Otherwise a note gets its space when it is written.
+        authors["start"] = np.cumsum(rooms) - rooms
+        authors["space"] = rooms
     is_teammate = own[:, None] == teams
     authors["reach"][:, :agents] = (
         EVERYWHERE if audience == "fleet" else np.where(is_teammate, IN_TEAM, IGNORED)
@@ -102,7 +107,7 @@ def new_boards(
     items = Item.zeros(count, 2, agents + team_count + tasks * common.news)
     items["aired"] = LONG_AGO
     text, fresh, pending = empty_arrays(
-        count, (np.uint8, int(rooms.sum())), (np.int32, tasks), (np.int32, *items.shape[1:])
+        count, (np.uint8, text_bytes), (np.int32, tasks), (np.int32, *items.shape[1:])
     )
     news, servers = News.zeros(count, tasks), np.tile(_servers(common), (count, 1))
     return Board(state, links, authors, text, news, fresh, items, pending, covers[own], servers)
@@ -133,7 +138,7 @@ def _new_links(briefing: Briefing, own: Array, audience: Audience, team_notes: b
         (radio, briefing.bitrate, sharers.max(), on_radio, briefing.all_hear and not can_miss),
         (trunk, briefing.team_bitrate, 2, everywhere, not can_miss),
     ):
-        capacity = min(rate * briefing.step_seconds / 8, 1e12)
+        capacity = min(max(rate * briefing.step_seconds / 8, 1e-12), 1e12)
         size = 16 + entry_bytes * min(authors, MOST_AUTHORS) + task_bytes
         period = min(size * talkers / (SUMMARY_SHARE * capacity), 1e8)
         link["capacity"], link["pace"] = capacity, capacity / talkers
@@ -147,12 +152,12 @@ def _patience(briefing: Briefing, links: Array) -> int:
     """Long enough that a run of lost summaries is seldom taken for a failure."""
     period = int(links["period"].max(initial=1, where=links["exists"]))
     stays_bad = briefing.loss + (1 - briefing.loss) * briefing.burst**period
-    if not briefing.failures or briefing.loss == 1:
+    if not briefing.failures or stays_bad >= 1:
         return 0
     unlucky = math.ceil(math.log(FALSE_ALARM) / math.log(stays_bad)) if briefing.loss else 0
     slices = math.ceil((len(briefing.teams) + briefing.teams[-1] + 1) / MOST_AUTHORS)
     drifting = OUT_OF_RANGE_STEPS * math.isfinite(briefing.radio_range)
-    return (2 + unlucky) * period * slices + briefing.jitter + drifting
+    return min((2 + unlucky) * period * slices + briefing.jitter + drifting, LONGEST_PATIENCE)
 
 
 @lru_cache(4)

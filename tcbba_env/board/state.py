@@ -5,6 +5,7 @@ from typing import NamedTuple
 from tcbba_env.jit import Array, Record, by_reference, copy, helper, inline, scramble
 from tcbba_env.scenario.world import NONE, TaskRow
 from tcbba_env.simulator.view import View
+from tcbba_env.support.errors import InputError
 
 RADIO, TRUNK = range(2)  # The links.
 
@@ -34,6 +35,7 @@ class BoardState(Record):
     verbose: bool  # Every message repeats every note.
     speaker: bool
     changed: bool  # In this step a note has come, or an author is newly lost or back.
+    text_used: int
     known: int
     fresh: int  # How many tasks have become known in this step.
     top_value: float
@@ -61,7 +63,8 @@ class Author(Record):
     version: int  # One more than the step at which the note was written; 0 before the first.
     start: int  # Where the note lies in `text`.
     size: int
-    room: int
+    space: int  # How much of `text` is its own.
+    room: int  # The longest that it may be.
     reach: int
     urgency: float
     seen: int  # The last step at which it is known to have been alive.
@@ -206,8 +209,21 @@ def _is_relayed(author: Author) -> bool:
 @inline
 def store(board: Board, author: int, version: int, note: Array) -> None:
     entry = board.authors[author]
-    entry.version, entry.size = version, len(note)
+    if len(note) > entry.space:
+        _move_to_more_space(board, entry, len(note))
+    entry.version = version
+    entry.size = len(note)
     copy(board.text[entry.start :], note)
+
+
+@inline
+def _move_to_more_space(board: Board, entry: Author, size: int) -> None:
+    """It gets twice what it needs, so that little is left behind by such moves."""
+    entry.start = board.state.text_used
+    entry.space = min(2 * size, entry.room)
+    board.state.text_used += entry.space
+    if board.state.text_used > len(board.text):
+        raise InputError("scenario: the agents' notes outgrow their memory; give them a max_tasks")
 
 
 @helper

@@ -119,8 +119,8 @@ def _new_auctions(briefing: Briefing, indices: Any, parties: Any, scored: bool) 
 
 def _patience(briefing: Briefing) -> int:
     """Long enough that a run of lost messages is mistaken for a failure about once in a million."""
-    if not briefing.failures or briefing.loss == 1:
-        return 0
     stays_bad = briefing.loss + (1 - briefing.loss) * briefing.burst
+    if not briefing.failures or stays_bad >= 1:
+        return 0
     unlucky_run = math.log(1e-6) / math.log(stays_bad) if briefing.loss else 0
     return PATIENCE + briefing.delay + math.ceil(unlucky_run)
