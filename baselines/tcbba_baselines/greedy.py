@@ -35,7 +35,7 @@ from tcbba_env.kit import (
 
 @dataclass(frozen=True, kw_only=True)
 class Greedy(Planner):
-    """One planner grants the highest warped bid, again and again. Its options are `cbba`'s."""
+    """One planner grants the highest warped bid, again and again."""
 
     resolution = 1 / PER_POINT
     utility: UtilityChoice = "gain"

@@ -1,5 +1,6 @@
 """The auctions by name. They are one algorithm with different switches."""
 
+from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -75,8 +76,8 @@ class Auction(ThreeChoices):
     def _utility(self) -> str | BidFunction:
         return chosen_utility(self.utility, self.bid)
 
-    def _variant(self) -> Variant:
-        return Variant.new(sharing=True, rebuild=True)
+    @abstractmethod
+    def _variant(self) -> Variant: ...
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -102,19 +103,38 @@ class LocalCBBA(CBBA):
     hears: Hears = field(default="teams", init=False)
 
 
-class TCBBAv1(Auction):
+@dataclass(frozen=True, kw_only=True)
+class TeamAuction(Auction):
+    """What the variants of Team CBBA share.
+
+    Args:
+        first_refusal: Others bid on a team's task only once that team has offered it. If false,
+            that does not hold where sensors find the tasks, and the team may not know of its own.
+    """
+
+    first_refusal: bool = True
+
+    def _variant(self) -> Variant:
+        return self._sharing()
+
+    def _sharing(self, **switches: float) -> Variant:
+        shares_findings = not self.first_refusal
+        return Variant.new(sharing=True, rebuild=True, shares_findings=shares_findings, **switches)
+
+
+class TCBBAv1(TeamAuction):
     """Team CBBA, version 1: leftover tasks are inserted into the teams' first plans."""
 
     def _variant(self) -> Variant:
-        return Variant.new(sharing=True, rebuild=True, keep=1, warm=True)
+        return self._sharing(keep=1, warm=True)
 
 
-class TCBBAv2(Auction):
+class TCBBAv2(TeamAuction):
     """Team CBBA, version 2: teams plan afresh with what they held and the leftovers."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class TCBBAThreshold(Auction):
+class TCBBAThreshold(TeamAuction):
     """Version 2, repeated until a pass changes the score by under 2.5%."""
 
     threshold: float = 0.025
@@ -124,18 +144,18 @@ class TCBBAThreshold(Auction):
         self._check("threshold", 0, 1)
 
     def _variant(self) -> Variant:
-        return Variant.new(sharing=True, rebuild=True, repeat=True, threshold=self.threshold)
+        return self._sharing(repeat=True, threshold=self.threshold)
 
 
-class TCBBAStable(Auction):
+class TCBBAStable(TeamAuction):
     """Version 2, repeated until the leftovers are gone or come round again."""
 
     def _variant(self) -> Variant:
-        return Variant.new(sharing=True, rebuild=True, repeat=True)
+        return self._sharing(repeat=True)
 
 
 @dataclass(frozen=True, kw_only=True)
-class TCBBAWarm(Auction):
+class TCBBAWarm(TeamAuction):
     """Starts from the first plans, and auctions the weaker half of each with the leftovers."""
 
     keep: float = 0.5
@@ -145,14 +165,14 @@ class TCBBAWarm(Auction):
         self._check("keep", 0, 1)
 
     def _variant(self) -> Variant:
-        return Variant.new(sharing=True, rebuild=True, keep=self.keep, warm=True)
+        return self._sharing(keep=self.keep, warm=True)
 
 
-class TCBBANeighbours(Auction):
+class TCBBANeighbours(TeamAuction):
     """Version 2, in which only the teams linked with a task's team may help with it."""
 
     def _variant(self) -> Variant:
-        return Variant.new(sharing=True, rebuild=True, neighbours_only=True)
+        return self._sharing(neighbours_only=True)
 
 
 def _suits_the_paper(briefing: Briefing) -> bool:

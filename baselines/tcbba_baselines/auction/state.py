@@ -25,6 +25,7 @@ class Variant(Record):
     keep: float  # The share of the stage-1 bundle that stays: 1 for version 1, 0 for version 2.
     warm: bool  # Members go on from their stage-1 beliefs.
     neighbours_only: bool
+    shares_findings: bool  # A task that sensors find belongs to no team.
     repeat: bool
     threshold: float  # Stop repeating when a pass changes the score by less than this share.
 

@@ -96,6 +96,8 @@ def new_auctions(
         keeps_visited=True,  # As released: the results of these auctions must not change.
         overbids=cast(Array, bidders.utility.appraisal)["kind"] != GAIN,
     )
+    if variant["shares_findings"] and common.sensors:
+        agents.statuses["holder"] = NONE
     return CompactAuction(
         agents,
         repeat(variant, count),
