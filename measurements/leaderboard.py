@@ -48,7 +48,7 @@ PROTOCOL = Protocol(
     max_rounds=2000,
 )
 ALLOCATORS = [
-    *("search", "greedy", "silent", "cbba", "cbba-local"),
+    *("hindsight", "search", "greedy", "silent", "cbba", "cbba-local"),
     *("tcbba-v1", "tcbba-v2", "tcbba-warm", "tcbba-neighbours"),
     *("acbba", "pi", "hipc", "cbaa", "hungarian", "gossip", "nearest", "random"),
     *("tuned-rule", "learned-bids", "learned-dispatch", "learned-auction"),

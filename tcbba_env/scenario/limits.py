@@ -5,6 +5,7 @@ VALUES = 2_000_000
 # JSON.
 NESTING = 16
 KEYS = 100
+GEOJSON_KEYS = 1_000  # A place on a map may have its name in every language.
 # Tables and instances. A full sheet of empty rows has 2**20 lines.
 LINES = 1_100_000
 LINE_LENGTH = 20_000

@@ -65,7 +65,7 @@ def test_rendering_changes_no_result(harbour, render_mode):
 
 def test_the_window_shows_the_last_state(harbour):
     watched, _ = fly(harbour, "human")
-    shown = to_array(watched._screen._window.surface)
+    shown = to_array(watched._display._screen._window.surface)
     watched.close()
     assert np.array_equal(shown, fly(harbour, "rgb_array")[0].render())
 

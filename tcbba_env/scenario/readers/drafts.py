@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass, field
 from itertools import cycle, islice
-from typing import Any
+from typing import Any, TypeAlias
 
 from tcbba_env.scenario.model import Scenario
 from tcbba_env.scenario.readers.validation import Location, validate
 from tcbba_env.support.errors import InputError, brief
+
+Settings: TypeAlias = dict[str, tuple[str, Any]]  # By dotted key, the place and the value.
 
 
 @dataclass
@@ -26,7 +28,7 @@ class Draft:
     source: str
     agents: list[Entry] = field(default_factory=list)
     tasks: list[Entry] = field(default_factory=list)
-    settings: dict[str, tuple[str, Any]] = field(default_factory=dict)  # Dotted key: place, value.
+    settings: Settings = field(default_factory=dict)
 
     def make_fleet(self, count: int | None, depots: list[Entry], advice: str = "") -> None:
         """Make a fleet of `count` agents, which copy the depots in turn."""

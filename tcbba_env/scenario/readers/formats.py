@@ -15,13 +15,14 @@ from tcbba_env.scenario.readers.instances.orienteering import (
 from tcbba_env.scenario.readers.instances.solomon import parse_solomon
 from tcbba_env.scenario.readers.json_file import decode_json, from_json
 from tcbba_env.scenario.readers.tables.assembly import assemble, read_folder
-from tcbba_env.scenario.readers.tables.geojson import geojson_sheet, is_geojson
+from tcbba_env.scenario.readers.tables.geojson import is_geojson, read_geojson
 from tcbba_env.scenario.readers.tables.sheet import find_sheet
 from tcbba_env.scenario.readers.unsupported import refuse_unsupported_json, refuse_unsupported_text
 from tcbba_env.support.errors import InputError, brief
 
 # A title such as "[draft] Harbour" is not JSON. JSON below a comment is, if not valid.
 _JSON = re.compile(r'\s*+(?:(?://|```).*+\s*+)*+(?:\{|\[\s*+(?:[][{"]|\Z))')
+_DEGREES_CURE = "give them in GeoJSON, or in CSV columns lon and lat"
 
 
 def read_scenario(path: Path, agents: int | None) -> Scenario:
@@ -39,10 +40,10 @@ def read_scenario(path: Path, agents: int | None) -> Scenario:
 def _from_json(text: str, source: str, agents: int | None) -> Scenario:
     data = decode_json(text, source)
     if is_geojson(data):
-        return assemble({"task": geojson_sheet(data, source)}, source, agents)
+        return read_geojson(data, source, agents)
     refuse_unsupported_json(data, source)
     scenario = from_json(data, source)
-    warn_of_degrees(scenario, source, "give them in GeoJSON, or in CSV columns lon and lat")
+    warn_of_degrees(scenario, source, _DEGREES_CURE)
     return scenario
 
 
@@ -52,11 +53,13 @@ def _from_lines(text: str, source: str, agents: int | None) -> Scenario:
     filled = filled_lines(lines)
     for parse in (parse_oplib, parse_solomon, parse_team_instance):
         if scenario := parse(filled, source, agents):
+            warn_of_degrees(scenario, source, _DEGREES_CURE)
             return scenario
     if sheet := find_sheet(lines, source):
         return assemble({"task": sheet}, source, agents)
     # This format has no mark of its own, and the rows of a table could pass for it.
     if scenario := parse_tsiligirides(filled, source, agents):
+        warn_of_degrees(scenario, source, _DEGREES_CURE)
         return scenario
     first = f"line {filled[0][0]}: {brief(filled[0][1])}: " if filled else ""
     raise InputError(

@@ -30,6 +30,15 @@ def warn_of_likely_mistakes(scenario: Scenario, source: str) -> None:
             )
     if scenario.distance_rounding != "down" and scenario.distance_decimals is None:
         warn(source, "distance_rounding does nothing without distance_decimals")
+    if scenario.distance_decimals is not None:
+        unit = 10.0**-scenario.distance_decimals
+        span = max(high - low for low, high in _extent(_points(scenario)))
+        if 0 < span < 2 * unit:
+            warn(
+                source,
+                f"distances are rounded to multiples of {unit:g}, but the whole mission is only "
+                f"{span:.2g} across; raise distance_decimals, or scale the positions",
+            )
     if scenario.network.burst and not scenario.network.loss:
         warn(source, "network.burst does nothing without network.loss, which it gathers into runs")
     hidden = [task.id for task in scenario.tasks if task.known_to == "sensors"]
@@ -43,8 +52,8 @@ def warn_of_likely_mistakes(scenario: Scenario, source: str) -> None:
 
 def warn_of_degrees(scenario: Scenario, source: str, cure: str) -> None:
     """Degrees are small numbers with many decimals, in a cluster that lies away from zero."""
-    points = {(row.x, row.y) for row in scenario.agents} | {(t.x, t.y) for t in scenario.tasks}
-    axes = [(min(axis), max(axis)) for axis in zip(*points, strict=True)]
+    points = _points(scenario)
+    axes = _extent(points)
     smaller, larger = sorted(max(-low, high) for low, high in axes)
     span = max(high - low for low, high in axes)
     gap_from_zero = max(max(low, -high) for low, high in axes)
@@ -57,6 +66,15 @@ def warn_of_degrees(scenario: Scenario, source: str, cure: str) -> None:
             "x and y look like degrees of longitude and latitude, but are read as metres, "
             f"so the whole mission is {span:.2g} m across; {cure}",
         )
+
+
+def _points(scenario: Scenario) -> set[tuple[float, float]]:
+    return {(it.x, it.y) for it in scenario.agents} | {(it.x, it.y) for it in scenario.tasks}
+
+
+def _extent(points: set[tuple[float, float]]) -> list[tuple[float, float]]:
+    """The lowest and the highest value on each axis."""
+    return [(min(axis), max(axis)) for axis in zip(*points, strict=True)]
 
 
 def _first_twins(names: Iterable[str]) -> tuple[str, str] | None:

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -46,8 +47,9 @@ def decode_json(text: str, source: str) -> Any:
         raise InputError(f"{source}: more than the limit of {limits.VALUES:,} values")
     if _nesting(text) > limits.NESTING:
         raise InputError(f"{source}: nested deeper than the limit of {limits.NESTING} levels")
+    most_keys = limits.GEOJSON_KEYS if '"coordinates"' in text else limits.KEYS
     try:
-        return json.loads(text, object_pairs_hook=_object, parse_int=_integer)
+        return json.loads(text, object_pairs_hook=partial(_object, most_keys), parse_int=_integer)
     except json.JSONDecodeError as error:
         raise InputError(
             f"{source}: line {error.lineno}, column {error.colno}: "
@@ -82,11 +84,11 @@ def _integer(digits: str) -> int | float:
     return int(digits) if len(digits) <= limits.NAME_LENGTH else float(digits)
 
 
-def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    if len(pairs) > limits.KEYS:
+def _object(most_keys: int, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(pairs) > most_keys:
         raise ValueError(
             f"the object that starts with {brief(pairs[0][0])} has more than "
-            f"the limit of {limits.KEYS} keys"
+            f"the limit of {most_keys:,} keys"
         )
     entries: dict[str, Any] = {}
     for key, value in pairs:

@@ -1,5 +1,6 @@
 """Numbers as people write them: 1234.5, 1,234.5, 1234,5, 1.234,5 and 1 234,5."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -29,12 +30,19 @@ def readings(text: str) -> dict[str, float]:
     return found
 
 
+def _plausible(text: str, most: float) -> dict[str, float]:
+    """No latitude is 47,376. If no reading is small enough, that is for the caller to say."""
+    found = readings(text)
+    return {mark: number for mark, number in found.items() if abs(number) <= most} or found
+
+
 class Numerals:
     """Reads the numbers of one file. Its plain cases, such as 2,5, say what 1,234 means."""
 
-    def __init__(self, texts: Iterable[str], *, points_are_usual: bool) -> None:
+    def __init__(self, texts: Iterable[tuple[str, float]], *, points_are_usual: bool) -> None:
+        """`texts` are the file's numbers, each with the most that it can mean."""
         self._points_are_usual = points_are_usual
-        marked = (readings(text) for text in set(texts) if not text.isdigit())
+        marked = (_plausible(text, most) for text, most in set(texts) if not text.isdigit())
         self._marks = {mark for found in marked if len(found) == 1 for mark in found}
 
     def declare(self, mark: str) -> None:
@@ -43,9 +51,9 @@ class Numerals:
             raise ValueError(f"must be point or comma, got {brief(mark)}")
         self._marks, self._points_are_usual = {_MARKS[mark.casefold()]}, False
 
-    def read(self, text: str) -> float:
+    def read(self, text: str, most: float = math.inf) -> float:
         """Raises a ValueError with the cause, for the caller to add the place."""
-        found = readings(text)
+        found = _plausible(text, most)
         if not found:
             raise ValueError(f"must be a number, got {brief(text)}")
         if len(set(found.values())) == 1:

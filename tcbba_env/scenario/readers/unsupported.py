@@ -9,6 +9,11 @@ _AS_TABLE = "copy its points into a CSV table with the columns "
 _AS_PLACES = _AS_TABLE + "lat and lon"
 _AS_GEOJSON = "export its points as GeoJSON, for example with QGIS or ogr2ogr"
 _ROW_OF_NINE = r"(?:[-\d.]++[ \t,;]++){8}[-\d.]++[ \t,;]*+\n\s*+"
+# "type m n t", perhaps below titles, and then a line "D Q" for each of several depots or days.
+_CORDEAU = (
+    r"(?:[^\d\s].*+\s++)*+[{types}](?:[ \t,;]++\d++){{3}}[\s,;]++"
+    r"(?:[\d.]++[ \t,;]++[\d.]++[ \t,;\r]*+\n\s*+){{2}}"
+)
 
 _SIGNATURES = {
     (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"): (
@@ -32,6 +37,14 @@ _OPENINGS = {
     rf"(?:[\d.]++[ \t,;]*+){{3}}\n\s*+(?=0\b)(?:{_ROW_OF_NINE}){{2}}": (
         "a pickup and delivery instance of Li and Lim, whose paired tasks a scenario cannot hold; "
         f"to serve them as single tasks, {_AS_TABLE}x, y, value, earliest, latest and duration"
+    ),
+    _CORDEAU.format(types="26"): (
+        "an instance in Cordeau's multi-depot format, whose loads and limits on routes a scenario "
+        f"cannot hold; {_AS_TABLE}kind, x, y and value, with a row of the kind 'depot' for each"
+    ),
+    _CORDEAU.format(types="1357"): (
+        "an instance in Cordeau's periodic or site-dependent format, whose days and loads a "
+        f"scenario cannot hold; {_AS_TABLE}x, y and value"
     ),
     r"format,agent,order,task,": "a plan that tcbba wrote; give the scenario that it was made for",
 }

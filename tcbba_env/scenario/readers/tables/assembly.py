@@ -2,15 +2,17 @@
 
 import math
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from pathlib import Path
 from statistics import median
 
 from tcbba_env.scenario import limits
 from tcbba_env.scenario.model import Scenario
 from tcbba_env.scenario.readers.decoding import read_text, split_lines
-from tcbba_env.scenario.readers.drafts import Draft, Entry
+from tcbba_env.scenario.readers.drafts import Draft, Entry, Settings
 from tcbba_env.scenario.readers.input_warnings import warn, warn_of_degrees
+from tcbba_env.scenario.readers.tables.columns import LABELS
+from tcbba_env.scenario.readers.tables.headings import plain
 from tcbba_env.scenario.readers.tables.projection import project
 from tcbba_env.scenario.readers.tables.sheet import Sheet, find_sheet
 from tcbba_env.scenario.readers.tables.table import Table
@@ -35,10 +37,15 @@ def read_folder(folder: Path, agents: int | None) -> Scenario:
     return assemble(sheets, str(folder), agents)
 
 
-def assemble(sheets: dict[str, Sheet], source: str, agents: int | None) -> Scenario:
-    """A sheet's key is the kind of its rows, unless a column says otherwise."""
+def assemble(
+    sheets: dict[str, Sheet], source: str, agents: int | None, settings: Settings | None = None
+) -> Scenario:
+    """A sheet's key is the kind of its rows, unless a column says otherwise.
+
+    `settings` come beside those of the sheets.
+    """
     tables = {kind: Table(sheet) for kind, sheet in sheets.items()}
-    draft = Draft(source)
+    draft = Draft(source, settings=dict(settings or {}))
     depots: list[Entry] = []
     entries = {"agent": draft.agents, "task": draft.tasks, "depot": depots}
     spellings: dict[tuple[str, str], str] = {}
@@ -48,12 +55,13 @@ def assemble(sheets: dict[str, Sheet], source: str, agents: int | None) -> Scena
             if earlier != value:
                 raise InputError(f"{place}, {key}: has another value in {earlier_place}")
         for kind, entry in table.entries(usual_kind, find_depots="agent" not in tables):
-            if "id" not in entry.columns:
-                entry.values["id"] = f"{kind[0]}{len(entries[kind])}"
             _unify_names(entry, kind, spellings)
             entries[kind].append(entry)
             if len(draft.agents) + len(depots) > limits.AGENTS:
                 raise InputError(f"{entry.place}: more than the limit of {limits.AGENTS:,} agents")
+    is_typed = all(sheet.is_typed for sheet in sheets.values())
+    for kind, own in entries.items():
+        _make_up_ids(own, kind, is_typed)
     if draft.agents and depots:
         raise InputError(f"{depots[0].place}: a depot is for a table that lists no agents")
     if not (rows := draft.agents + depots + draft.tasks):
@@ -76,6 +84,34 @@ def assemble(sheets: dict[str, Sheet], source: str, agents: int | None) -> Scena
         cure = "name the columns lon and lat to have them projected, or 'x (m)' if they are metres"
         warn_of_degrees(scenario, source, cure)
     return scenario
+
+
+def _make_up_ids(entries: list[Entry], kind: str, is_typed: bool) -> None:
+    """For rows without a name, or with that of an earlier one. A typed id must not repeat."""
+    taken = {entry.values.get("id") for entry in entries}
+    seen: Counter[str] = Counter()
+    changed = []
+    for index, entry in enumerate(entries):
+        name = entry.values.get("id")
+        is_id = is_typed and plain(entry.columns.get("id", "")) not in LABELS
+        if name:
+            seen[name] += 1
+            if seen[name] == 1 or is_id:
+                continue
+        made_up = f"{name} {seen[name]}" if name else f"{kind[0]}{index}"
+        while made_up in taken:
+            made_up += "'"
+        taken.add(made_up)
+        entry.values["id"] = made_up
+        if "id" in entry.columns and kind != "depot":
+            changed.append(entry)
+    if changed:
+        warn(
+            changed[0].place,
+            f"the name is missing or repeated, so this {kind} is called "
+            f"{brief(changed[0].values['id'])}"
+            + (f"; likewise {len(changed) - 1:,} more" if len(changed) > 1 else ""),
+        )
 
 
 def _is_in_degrees(tables: dict[str, Table], source: str) -> bool:

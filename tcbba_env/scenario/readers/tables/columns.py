@@ -1,17 +1,21 @@
 """Matches the columns of a sheet to fields. None is dropped in silence."""
 
+import re
 from itertools import permutations
 from typing import NamedTuple
 
 from tcbba_env.scenario.readers.input_warnings import warn
+from tcbba_env.scenario.readers.numerals import readings
 from tcbba_env.scenario.readers.tables.headings import COLUMN_NAMES, COLUMNS, Meaning, plain
 from tcbba_env.scenario.readers.tables.sheet import Row, Sheet, errors_at
 from tcbba_env.support.errors import InputError, brief, suggestion
 
 _KINDS = {"agent": "agent", "vehicle": "agent", "task": "task", "depot": "depot"}
 _IDS = {"id", "taskid", "agentid"}
-_LABELS = {"name", "taskname", "agentname", "label", "site"}  # Beside an id, these are notes.
-_LOADS = {"kg", "g", "t", "lb", "lbs", "l", "m3", "wh", "kwh", "mah"}  # "capacity" in these.
+LABELS = {"name", "taskname", "agentname", "label", "site"}  # Beside an id, these are notes.
+_COUNTED = {"", "task", "job", "stop", "visit", "site", "target", "count", "number", "no", "n"}
+_LOADS = {"demand", "load", "payload", "weight", "mass", "volume", "quantity"}
+WORDS = ("kind", "id", "team", "type", "known_to")  # The fields that are not numbers.
 _CUSTOMERS = {"customer", "client"}
 _IN_METRES, _IN_DEGREES = {"x", "y", "end_x", "end_y"}, {"lon", "lat", "end_lon", "end_lat"}
 
@@ -43,8 +47,8 @@ def find_columns(sheet: Sheet) -> dict[str, Column]:
     ignored = []
     for column, meaning in sorted(meanings, key=lambda pair: bool(pair[1] and pair[1].is_fallback)):
         with errors_at(f"{place}, column {column.shown}"):
-            if not meaning and sheet.is_typed and (near := COLUMN_NAMES.nearest(column.heading)):
-                raise ValueError(f"unknown column; did you mean {near!r}? If not, use 'notes'")
+            if not meaning and sheet.is_typed:
+                _refuse_misspelling(column, fields, sheet)
             if (
                 not meaning
                 or meaning.field in unused
@@ -53,11 +57,14 @@ def find_columns(sheet: Sheet) -> dict[str, Column]:
                 if column.heading or any(map(column.cell, sheet.body)):
                     ignored.append(column)
             elif meaning.field != "notes" and not (
-                names & _IDS and plain(column.heading) in _LABELS
+                names & _IDS and plain(column.heading) in LABELS
             ):
                 name = meaning.field
                 if name == "type" and _holds_kinds(column, sheet):
                     name = "kind"
+                if name == "id" and name in columns:
+                    ignored.append(column)
+                    continue
                 if name in columns:
                     raise ValueError(f"means {name}, as does {columns[name].shown}")
                 factor = COLUMN_NAMES.factor(meaning)
@@ -68,15 +75,40 @@ def find_columns(sheet: Sheet) -> dict[str, Column]:
             "a position needs x and y in metres, or lat and lon in degrees"
         )
     if ignored:
-        shown = ", ".join(column.shown for column in sorted(ignored))
+        shown = ", ".join(_with_hint(column, fields) for column in sorted(ignored))
         warn(place, f"ignored unknown or redundant columns: {shown}")
     _warn_of_mixed_units(columns, place)
     return columns
 
 
+def _refuse_misspelling(column: Column, fields: set[str], sheet: Sheet) -> None:
+    """Only where the table lacks the field, and the cells would fit it. Exports have many words."""
+    field, spelling = COLUMN_NAMES.misspelt(column.heading) or ("notes", "")
+    if field in fields or field in ("id", "notes"):
+        return
+    cells = list(filter(None, map(column.cell, sheet.body)))
+    if field in WORDS or not cells or any(map(readings, cells)):
+        raise ValueError(f"unknown column; did you mean {spelling!r}? If not, use 'notes'")
+
+
+def _with_hint(column: Column, fields: set[str]) -> str:
+    near = None if COLUMN_NAMES.meaning(column.heading) else COLUMN_NAMES.nearest(column.heading)
+    meaning = near and COLUMN_NAMES.meaning(near)
+    is_lacking = meaning and meaning.field not in (*fields, *WORDS, "notes")
+    return f"{column.shown} (did you mean {near!r}?)" if is_lacking else column.shown
+
+
+def _is_load(meaning: Meaning, column: Column, sheet: Sheet) -> bool:
+    """A capacity counts tasks, unless it has another unit, or the tasks have a weight."""
+    if plain(meaning.unit).removesuffix("s") not in _COUNTED:
+        return True
+    first_words = {plain(re.split(r"[\s_(\[]", it)[0]) for it in sheet.header.cells}
+    return plain(column.heading) == "capacity" and bool(first_words & _LOADS)
+
+
 def _gives_way(meaning: Meaning, column: Column, taken: dict[str, Column], sheet: Sheet) -> bool:
     """A fallback yields to a plainer heading. As an id, it must also tell the rows apart."""
-    if meaning.field == "max_tasks" and meaning.unit.lower() in _LOADS:
+    if meaning.field == "max_tasks" and _is_load(meaning, column, sheet):
         return True
     if not meaning.is_fallback:
         return False

@@ -1,19 +1,25 @@
 """GeoJSON as a table: a row for each point, and a column for each of its properties."""
 
 import json
-from collections.abc import Iterator
+import warnings
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 from typing import Any
 
 from tcbba_env.scenario import limits
+from tcbba_env.scenario.model import Scenario
+from tcbba_env.scenario.readers.drafts import Settings
 from tcbba_env.scenario.readers.input_warnings import warn
+from tcbba_env.scenario.readers.tables.assembly import assemble
 from tcbba_env.scenario.readers.tables.headings import COLUMN_NAMES, SETTING_NAMES
 from tcbba_env.scenario.readers.tables.sheet import Row, Sheet, trimmed
-from tcbba_env.support.errors import InputError, brief
+from tcbba_env.support.errors import InputError, InputWarning, brief
 
-_SHAPES = ("LineString", "MultiLineString", "Polygon", "MultiPolygon", "GeometryCollection")
-_TYPES = ("FeatureCollection", "Feature", "Point", "MultiPoint", *_SHAPES)
-_MEMBERS = ("type", "features", "crs", "bbox", "geometry", "properties", "coordinates", "id")
+_SHAPES = ("LineString", "MultiLineString", "Polygon", "MultiPolygon")
+_TYPES = ("FeatureCollection", "Feature", "Point", "MultiPoint", "GeometryCollection", *_SHAPES)
+_MEMBERS = ("type", "features", "crs", "bbox", "geometry", "geometries", "coordinates", "id")
+_CREDITS = ("generator", "copyright", "timestamp", "attribution", "licence", "license")
+_MOST_NAMED = 20
 # WGS 84, and the European and North American systems that lie within two metres of it.
 _IN_DEGREES = ("CRS84", "4326", "4979", "4258", "4269")
 
@@ -22,25 +28,86 @@ def is_geojson(data: Any) -> bool:
     return isinstance(data, dict) and "agents" not in data and data.get("type") in _TYPES
 
 
-def geojson_sheet(data: dict[str, Any], source: str) -> Sheet:
-    """The file's own members, such as "horizon", are the settings above the table."""
+def read_geojson(data: dict[str, Any], source: str, agents: int | None) -> Scenario:
+    """An export's properties were not named for us, so those that do not fit are left out.
+
+    A file that marks agents was made for us, and there the same would hide a slip.
+    """
     _check_reference_system(data.get("crs"), source)
     points = list(_points(data, source))
     if not points:
         raise InputError(f"{source}: this GeoJSON holds no points; mark each task with a Point")
-    headings = dict.fromkeys(key for _, cells in points for key in cells)
-    if len(headings) > limits.COLUMNS:
-        raise InputError(f"{source}: more properties than the limit of {limits.COLUMNS} columns")
-    settings = [
-        Row(0, trimmed([key, _text(value)]))
-        for key, value in ({"decimal": "point"} | data).items()
-        if key not in _MEMBERS and (SETTING_NAMES.meaning(key) or type(value) in (int, float))
-    ]
-    body = [
-        Row(number, trimmed([_text(cells.get(heading)) for heading in headings]))
-        for number, cells in points
-    ]
-    return Sheet(source, ",", settings, Row(0, list(headings)), body, "feature", is_typed=False)
+    preamble, settings = _settings(data, source)
+
+    def read(headings: list[str], fleet: int | None) -> Scenario:
+        headings = ["lon", "lat", *headings]
+        body = [
+            Row(number, trimmed([_text(cells.get(heading)) for heading in headings]))
+            for number, cells in points
+        ]
+        sheet = Sheet(source, ",", preamble, Row(0, headings), body, "feature", is_typed=False)
+        return assemble({"task": sheet}, source, fleet, settings)
+
+    properties = list(dict.fromkeys(key for _, cells in points for key in cells))[2:]
+    known = [it for it in properties if COLUMN_NAMES.meaning(it)][: limits.COLUMNS]
+    if unknown := [it for it in properties if it not in known]:
+        warn(source, f"ignored unknown properties: {_some(unknown)}")
+    is_mission = any(cells.get("kind") in ("agent", "depot") for _, cells in points)
+    if not is_mission:
+        known = _fitting(known, lambda headings: read(headings, agents or 1))
+    return read(known, agents)
+
+
+def _fitting(headings: list[str], read: Callable[[list[str]], object]) -> list[str]:
+    """Those of `headings` that can be read together. Each other one gets a warning."""
+
+    def mistake(tried: list[str]) -> InputError | None:
+        with warnings.catch_warnings(action="ignore", category=InputWarning):
+            try:
+                read(tried)
+            except InputError as error:
+                return error
+        return None
+
+    if not mistake(headings) or mistake([]):  # In the second case, the fault lies elsewhere.
+        return headings
+    ends = [it for it in headings if _is(it, "end_lon", "end_lat")]
+    others = sorted((it for it in headings if it not in ends), key=lambda it: not _is(it, "kind"))
+    kept: list[str] = []
+    for group in [*([it] for it in others), ends]:
+        if error := mistake([*kept, *group]):
+            cause = str(error).splitlines()[0]
+            message = f"{cause}; so {_some(group)} is ignored in all features"
+            warnings.warn(message, InputWarning, stacklevel=1)
+        else:
+            kept += group
+    return kept
+
+
+def _settings(data: dict[str, Any], source: str) -> tuple[list[Row], Settings]:
+    """The file's own members: some as rows above a table, and some as in a scenario's JSON."""
+    preamble = [Row(0, ["decimal", "point"])]
+    settings: Settings = {}
+    ignored = []
+    for key, value in data.items():
+        if key == "network" and isinstance(value, dict):
+            settings |= {f"network.{name}": (source, it) for name, it in value.items()}
+        elif key == "name" and not (isinstance(value, str) and len(value) <= limits.NAME_LENGTH):
+            ignored.append(key)
+        elif SETTING_NAMES.meaning(key):
+            preamble.append(Row(0, trimmed([key, _text(value)])))
+        elif key not in (*_MEMBERS, *_CREDITS) and (
+            key != "properties" or data["type"] != "Feature"
+        ):
+            ignored.append(key)
+    if ignored:
+        warn(source, f"ignored what is no setting: {_some(ignored)}")
+    return preamble, settings
+
+
+def _some(names: list[str]) -> str:
+    more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
+    return ", ".join(map(brief, names[:_MOST_NAMED])) + more
 
 
 def _check_reference_system(crs: Any, source: str) -> None:
@@ -86,7 +153,9 @@ def _points(data: dict[str, Any], source: str) -> Iterator[tuple[int, dict[str, 
 def _positions(feature: Any, place: str) -> list[Any]:
     match feature:
         case {"geometry": {"type": "Point", "coordinates": position}}:
-            return [position]
+            return [] if position == [] else [position]
+        case {"geometry": {"type": "GeometryCollection", "geometries": list(parts)}}:
+            return [it for part in parts for it in _positions({"geometry": part}, place)]
         case {"geometry": {"type": "MultiPoint", "coordinates": list(positions)}}:
             return positions
         case {"geometry": {"type": shape}} if shape in _SHAPES:
@@ -100,11 +169,13 @@ def _properties(feature: dict[str, Any], place: str) -> dict[str, Any]:
     given = feature.get("properties") or {}
     if not isinstance(given, dict):
         raise InputError(f"{place}: properties: must be an object, got {brief(given)}")
-    # Exports often repeat the position among the properties.
+    # Exports often repeat the position and the id among the properties.
     return {
         key: value
         for key, value in ({"id": feature.get("id")} | given).items()
-        if value is not None and not _is(key, "x", "y", "lon", "lat")
+        if value is not None
+        and not _is(key, "x", "y", "lon", "lat")
+        and (key, value) != ("@id", feature.get("id"))
     }
 
 

@@ -4,11 +4,13 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Mapping
-from itertools import islice
+from itertools import islice, takewhile
+from operator import eq
 from typing import NamedTuple
 
 from tcbba_env.support.errors import brief
 
+_SHORT = 5  # Letters.
 _LENGTH = {
     "m metre meter": 1,
     "km kilometre kilometer": 1000,
@@ -36,6 +38,7 @@ _SPEED = {
 }
 _RATE = {"1/s /s": 1, "1/min /min": 1 / 60, "1/h /h": 1 / 3600}
 _SHARE = {"fraction": 1, "% percent": 0.01}
+_BITRATE = {"bit/s bps": 1, "kbit/s kbps": 1000}
 _ANGLE = {"deg degree ° °n °e dd decimaldegree wgs84": 1}
 
 
@@ -101,6 +104,13 @@ SETTINGS = {
     "network.loss": Field("loss", _SHARE),
     "network.delay": Field("delay", {"step round": 1}),
     "network.round_seconds": Field("round_seconds", _TIME),
+    "network.channels": Field("channels"),
+    "network.bitrate": Field("bitrate", _BITRATE),
+    "network.team_bitrate": Field("team_bitrate", _BITRATE),
+    "network.free_planning": Field("free_planning"),
+    "network.burst": Field("burst", _SHARE),
+    "network.fading": Field("fading"),
+    "network.jitter": Field("jitter", {"step round": 1}),
     "decimal": Field("decimal_mark decimal_separator"),
 }
 
@@ -158,12 +168,34 @@ class Vocabulary:
                 return self._spellings[close][0]
         return None
 
+    def misspelt(self, heading: str) -> tuple[str, str] | None:
+        """The field and its spelling, if `heading` is one slip of the finger away from that.
+
+        Short synonyms do not count, because they lie as near to other words, as prize to price.
+        """
+        name = plain(_without_brackets(heading)[0])
+        for known, (spelling, field) in self._spellings.items():
+            is_distinct = spelling == field or len(known) > _SHORT
+            if is_distinct and known not in self._fallbacks and _is_one_slip(name, known):
+                return field, spelling
+        return None
+
     def _meaning(self, name: str, unit: str) -> Meaning | None:
         known = self._spellings.get(plain(name))
         return known and Meaning(known[1], unit, plain(name) in self._fallbacks)
 
     def _factor(self, field: str, unit: str) -> float | None:
         return _factor_among(self._fields[field].units or {}, unit)
+
+
+def _is_one_slip(typed: str, known: str) -> bool:
+    """Two letters are swapped. Or, in a longer word, one is wrong, missing or too many."""
+    same = len(list(takewhile(bool, map(eq, typed, known))))
+    rest = typed[same:]
+    meant = known[same:]
+    is_swap = len(known) >= 4 and rest == meant[1::-1] + meant[2:]
+    is_edit = len(known) >= 5 and (rest[1:] in (meant, meant[1:]) or rest == meant[1:])
+    return typed != known and (is_swap or is_edit)
 
 
 def _factor_among(units: Mapping[str, float], unit: str) -> float | None:

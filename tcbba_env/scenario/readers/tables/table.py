@@ -1,6 +1,8 @@
 """Gives the cells of a sheet their meaning: settings above the header, entries below it."""
 
+import math
 import re
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -8,7 +10,7 @@ from tcbba_env.scenario.model import Agent, Task
 from tcbba_env.scenario.readers.drafts import Entry
 from tcbba_env.scenario.readers.input_warnings import warn
 from tcbba_env.scenario.readers.numerals import Numerals, readings
-from tcbba_env.scenario.readers.tables.columns import find_columns, kind_of, known_kind
+from tcbba_env.scenario.readers.tables.columns import WORDS, find_columns, kind_of, known_kind
 from tcbba_env.scenario.readers.tables.headings import SETTING_NAMES, Meaning, plain
 from tcbba_env.scenario.readers.tables.sheet import Row, Sheet, errors_at
 from tcbba_env.support.errors import InputError, brief
@@ -22,9 +24,11 @@ _FIELDS = {
     "depot": _AGENT_FIELDS | {"latest"},
     "task": _TASK_FIELDS,
 }
-_WORDS = ("kind", "id", "team", "type", "known_to")
+_MOST = dict.fromkeys(("lon", "lat", "end_lon", "end_lat"), 360.0)
 _UNLIMITED = ("max_tasks", "fails_at", "latest", *_ENDS)
-_WORDY_SETTINGS = ("network.agents", "network.teams", "distance_rounding")
+_WORDY_SETTINGS = ("network.agents", "network.teams", "network.channels", "distance_rounding")
+_TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+_COMMENT = ("#", "//", "```")
 _DEPOT = re.compile(r"d[eé]p[oô]t[\W_]?\d*", re.I)
 _NOTHING = ("-", "\N{EN DASH}", "na", "n/a", "none")
 
@@ -32,13 +36,22 @@ _NOTHING = ("-", "\N{EN DASH}", "na", "n/a", "none")
 class Table:
     def __init__(self, sheet: Sheet, fields: Mapping[str, set[str]] = _FIELDS) -> None:
         """`fields` says which of them each kind of row may fill."""
-        self._sheet, self._fields = sheet, fields
+        self._sheet = sheet
+        self._fields = fields
+        firsts = [row.cells[0] for row in sheet.body if any(map(readings, row.cells[1:]))]
+        unmarked = [it for it in firsts if not it.startswith(_COMMENT)]
+        self._all_are_marked = not unmarked
+        self._opens_with_names = not all(map(readings, unmarked))
         self._rows = [row for row in sheet.body if not self._is_remark(row)]
         self.columns = find_columns(sheet._replace(body=self._rows))
         self._headings = {name: column.heading for name, column in self.columns.items()}
-        numeric = [column for name, column in self.columns.items() if name not in _WORDS]
         self._numerals = Numerals(
-            (column.cell(row) for row in self._rows for column in numeric),
+            (
+                (column.cell(row), _MOST.get(name, math.inf))
+                for name, column in self.columns.items()
+                if name not in WORDS
+                for row in self._rows
+            ),
             points_are_usual=sheet.separator == ",",
         )
 
@@ -52,6 +65,8 @@ class Table:
                     self._numerals.declare(text)
                 elif key == "name":
                     yield key, self._sheet.place(row), from_text(text)
+                elif key == "network.free_planning":
+                    yield key, self._sheet.place(row), _TRUTHS.get(text.casefold(), text)
                 elif key in _WORDY_SETTINGS and not readings(text):
                     yield key, self._sheet.place(row), text.casefold()
                 else:
@@ -68,6 +83,8 @@ class Table:
         With `find_depots`, a table without kinds may mark a depot by that word in any column.
         """
         width = len(self._sheet.header.cells)
+        counts: Counter[str] = Counter()
+        strays: dict[tuple[str, str], list[Row]] = defaultdict(list)
         for row in self._rows:
             if len(row.cells) > width:
                 raise InputError(
@@ -90,21 +107,35 @@ class Table:
                 with errors_at(f"{self._sheet.place(row)}, column {brief(self._headings[name])}"):
                     if name == "kind":
                         kind = kind_of(cells[name])
-                    elif (value := self._value(kind, name, cells[name])) is not None:
+                    elif name not in self._fields[kind]:
+                        if _says_something(cells[name]):
+                            strays[kind, name].append(row)
+                    elif (value := self._value(name, cells[name])) is not None:
                         values[name] = value
+            counts[kind] += 1
             yield kind, Entry(self._sheet.place(row), values, self._headings)
+        for (kind, name), rows in strays.items():
+            self._check_strays(kind, name, rows, counts[kind])
 
-    def _value(self, kind: str, name: str, text: str) -> str | float | None:
-        belongs, is_nothing = name in self._fields[kind], text.casefold() in _NOTHING
-        if not text or (is_nothing and (name in _UNLIMITED or not belongs)):
+    def _value(self, name: str, text: str) -> str | float | None:
+        if not text or (name in _UNLIMITED and text.casefold() in _NOTHING):
             return None
-        if name in _WORDS:
+        if name in WORDS:
             return text.casefold() if name == "known_to" else from_text(text)
-        number = self._numerals.read(text) * self.columns[name].factor
-        if not belongs and number != 0:
-            hint = "" if "kind" in self.columns else "; say what each row is in a column 'kind'"
-            raise ValueError(f"{kind}s have no {name}, got {brief(text)}{hint}")
-        return number if belongs else None
+        return self._numerals.read(text, _MOST.get(name, math.inf)) * self.columns[name].factor
+
+    def _check_strays(self, kind: str, name: str, rows: list[Row], count: int) -> None:
+        """`rows` fill a field that their kind lacks. If most do, it means something else to them.
+
+        If only a few do, they are of another kind, or a cell has slipped.
+        """
+        column = self.columns[name]
+        place = f"{self._sheet.place(rows[0])}, column {column.shown}"
+        hint = "" if "kind" in self.columns else "; say what each row is in a column 'kind'"
+        if len(rows) == 1 or 2 * len(rows) <= count:
+            got = brief(column.cell(rows[0]))
+            raise InputError(f"{place}: {kind}s have no {name}, got {got}{hint}")
+        warn(place, f"ignored in all {kind}s, which have no {name}{hint}")
 
     def _is_depot(self, row: Row, cells: dict[str, str]) -> bool:
         """A task may well be at a depot, but then it is worth something."""
@@ -127,11 +158,22 @@ class Table:
         return True
 
     def _is_remark(self, row: Row) -> bool:
+        if not self._sheet.is_typed:
+            return False
         first, *others = filter(None, row.cells)
         if plain(first) in ("total", "totals", "grandtotal", "sum"):
             warn(self._sheet.place(row), f"ignored {brief(first)} as a row of totals")
             return True
-        return first.startswith(("#", "```")) and not any(map(readings, others))
+        if not any(map(readings, others)):
+            return first.startswith(_COMMENT)
+        if not row.cells[0].startswith(_COMMENT) or self._is_name(first):
+            return False
+        warn(self._sheet.place(row), f"ignored {brief(first)} as a row that is commented out")
+        return True
+
+    def _is_name(self, text: str) -> bool:
+        """Such as "#4", if all rows start with the mark, or the others' names are no numbers."""
+        return self._all_are_marked or (text[1:].isdigit() and self._opens_with_names)
 
     def _setting(self, row: Row) -> tuple[Meaning, str] | None:
         """A name and a value, in two cells or around ":" or "=". Other rows are titles."""
@@ -145,10 +187,15 @@ class Table:
         name, text = cells[0], self._sheet.separator.join(cells[1:])
         if meaning := SETTING_NAMES.meaning(name):
             return meaning, text
-        if (near := SETTING_NAMES.nearest(name)) and (readings(text) or near.startswith("network")):
+        near = SETTING_NAMES.nearest(name)
+        if near and (readings(text) or near.startswith("network")):
             raise InputError(
                 f"{self._sheet.place(row)}: unknown setting {brief(name)}; did you mean {near!r}?"
             )
         if readings(text):
             warn(self._sheet.place(row), f"ignored the unknown setting {brief(name)}")
         return None
+
+
+def _says_something(text: str) -> bool:
+    return text.casefold() not in ("", *_NOTHING) and 0 not in readings(text).values()
