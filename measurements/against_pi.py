@@ -123,19 +123,20 @@ def our_plan(scenario: Scenario, tally: Counter) -> tuple[list[list[int]], bool]
 
     def compared(ours, name):
         def phase(agent):
-            pilot, before = agent.pilot, route(agent)
-            theirs = their_agent(scenario, me := int(pilot.board.state.me), quirks_gone=2)
+            before = route(agent)
+            rivals, prices = agent.agent.rivals, agent.agent.statuses["price"]
+            theirs = their_agent(scenario, me := int(agent.agent.board.state.me), quirks_gone=2)
             theirs.tasks_sequence_list = list(before)
-            for task, claim in enumerate(pilot.best):
+            for task, claim in enumerate(rivals.best):
                 # Half a step below our price, which carries our rule for ties.
-                theirs.significance_list[task] = VALUE - (pilot.prices[task] - 0.5) / kit.PER_POINT
-                theirs.assigned_agent_list[task] = int(pilot.by[task]) if claim else me
+                theirs.significance_list[task] = VALUE - (prices[task] - 0.5) / kit.PER_POINT
+                theirs.assigned_agent_list[task] = int(rivals.by[task]) if claim else me
                 theirs.feasibility_matrix[me][task] &= not pi.is_barred(agent, task)
 
             def remove(path, stop):
                 """Of two tasks that are outbid by as much, rounding decides which goes first."""
                 places = range(1, path.state.length + 1)
-                gaps = [pilot.prices[route(agent)[each - 1]] for each in places]
+                gaps = [prices[route(agent)[each - 1]] for each in places]
                 gaps -= np.array([kit.to_bid(pi.removal_loss(path, each)) for each in places])
                 ties.append(np.count_nonzero(gaps >= max(gaps[stop - 1] - 1, 1)) > 1)
                 kit.remove(path, stop)

@@ -1,5 +1,7 @@
 """Estimates of memory are held to what a mission really takes."""
 
+import subprocess
+import sys
 import tracemalloc
 
 import gymnasium
@@ -104,3 +106,23 @@ def test_an_unforeseen_lack_of_memory_is_named():
 
     with pytest.raises(MachineError, match=r"Glutton ran out of memory.*1\.00 EiB"):
         run("deadlines", Glutton())
+
+
+LARGE_FLEET = """
+import resource
+import numpy as np
+from tcbba_env import Agent, Scenario, Task, run
+
+resource.setrlimit(resource.RLIMIT_AS, (4 * 2**30, 4 * 2**30))
+places = np.random.default_rng(0).uniform(0, (1200, 400), (3000, 2))
+rows = [{"id": str(i), "x": x, "y": y, "type": str(i % 5)} for i, (x, y) in enumerate(places)]
+agents = [Agent(**row) for row in rows[:500]]
+tasks = [Task(**row, duration=10, discount=0.01) for row in rows[500:]]
+print(run(Scenario(agents=agents, tasks=tasks), "cbba:messages=compact").served)
+"""
+
+
+@pytest.mark.slow
+def test_500_agents_without_max_tasks_fit_in_four_gigabytes():
+    done = subprocess.run([sys.executable, "-c", LARGE_FLEET], capture_output=True, text=True)
+    assert done.stdout.strip() == "2500", done.stderr

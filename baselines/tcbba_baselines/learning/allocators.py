@@ -58,7 +58,7 @@ class LearnedDispatch(DispatchAllocator):
         self._weights, self.hears = _weights("learned-dispatch", checkpoint), hears
 
     def policy(self, briefing: Briefing) -> DispatchPolicy:
-        return dispatching.Policy(self._weights)
+        return dispatching.Policy(self._weights, briefing.horizon / briefing.step_seconds)
 
 
 def _weights(learner: str, checkpoint: Path | None) -> Array:

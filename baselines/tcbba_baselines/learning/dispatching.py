@@ -14,6 +14,7 @@ from tcbba_env.kit.training import TIME_UNIT
 _AGENT, _TASK = len(AGENT_FEATURES), len(TASK_FEATURES)
 UNTIL_START, TRAVEL, DURATION, REWARD, SLACK, RATE, REMOTE, _OWN = range(_TASK)
 INPUTS = 13
+TRAINED_STEPS = 500  # The horizon of the worlds that it was trained on.
 
 
 class Chooser(NamedTuple):
@@ -29,8 +30,9 @@ def new_chooser(weights: Array, choices: int) -> Chooser:
 class Policy:
     """Picks from any number of choices."""
 
-    def __init__(self, weights: Array) -> None:
+    def __init__(self, weights: Array, horizon_steps: float = TRAINED_STEPS) -> None:
         self._chooser = new_chooser(weights, 0)
+        self._most_stretch = horizon_steps / TRAINED_STEPS
 
     def __call__(self, observation: dict[str, Any]) -> int:
         features = np.array(observation["observation"], np.float32)
@@ -42,7 +44,26 @@ class Policy:
             )
         if len(self._chooser.inputs) != len(mask) - 1:
             self._chooser = new_chooser(self._chooser.weights, len(mask) - 1)
+        if self._most_stretch > 1 and mask[0] and len(mask) > 1:
+            _stretch_times(features, mask, self._most_stretch)
         return choose(self._chooser, features, mask)
+
+
+def _stretch_times(features: Array, mask: Array, most: float) -> None:
+    """Times are shares of the horizon, and beside a distant one all tasks would look alike.
+
+    So make them shares of the time until the last of the tasks on offer closes.
+    """
+    tasks = features[_AGENT:].reshape(-1, _TASK)[mask[:-1] != 0]
+    now = features[0]
+    closings = now + TIME_UNIT * (tasks[:, UNTIL_START] + tasks[:, DURATION]) + tasks[:, SLACK] ** 2
+    stretch = min(most, 1 / np.clip(closings.max(), 1e-30, 1))
+    tasks[:, [UNTIL_START, TRAVEL, DURATION, REMOTE]] *= stretch
+    tasks[:, SLACK] *= math.sqrt(stretch)
+    tasks[:, RATE] = tasks[:, REWARD] / (1 + 10 * (tasks[:, UNTIL_START] + tasks[:, DURATION]))
+    features[_AGENT : _AGENT + tasks.size] = np.minimum(tasks, 1).ravel()
+    features[0] = now * stretch
+    features[3] = min((1 - features[0]) / (2 * max(features[1], 1e-6)), 1)
 
 
 @kernel

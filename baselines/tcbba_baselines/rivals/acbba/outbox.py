@@ -26,17 +26,22 @@ from tcbba_env.kit import (
 USUAL_BYTES, MOST_BYTES = 7, CLAIM_BYTES + 9  # Of a record.
 HEADING_BYTES = 5
 CHOSEN = -1.0
-PLANNING_PERIOD = 3  # Before the take-off, a link has nothing better to do.
+# Before the take-off, repeats have more of the link. These were chosen on training worlds.
+PLANNING_PERIOD = 3  # The fewest steps between them.
+PLANNING_SHARE = 0.5  # Of the agent's share of the link.
+FIRST_PAUSE = 0.2  # Of the period.
 REPEAT_WEIGHT = 0.02  # Beside news.
 SOON = 10  # A task that opens only in so many steps is half as urgent.
 
 
 @helper
 def queue_record(auction: AsyncAuction, view: View, link: int, task: int, weight: float) -> None:
-    board, slot = auction.agent.board, auction.slots[link, task]
+    board = auction.agent.board
+    slot = auction.slots[link, task]
     if board.links[link].exists and (link == RADIO or board.state.speaker):
         if weight > slot.weight:
-            slot.weight, slot.since = weight, view.step
+            slot.weight = weight
+            slot.since = view.step
         auction.outboxes[link].waiting += 1
 
 
@@ -49,7 +54,8 @@ def nearness(auction: AsyncAuction, winner: int) -> float:
 @helper
 def send_records(auction: AsyncAuction, view: View, action: Actions, link: int) -> None:
     """After the board has spoken, fill what is left of the link with the most urgent records."""
-    outbox, board = auction.outboxes[link], auction.agent.board
+    board = auction.agent.board
+    outbox = auction.outboxes[link]
     if view.step >= outbox.resend_at:
         _queue_repeats(auction, view, link)
     spare, most = room_to_enclose(board, action, link)
@@ -63,18 +69,24 @@ def send_records(auction: AsyncAuction, view: View, action: Actions, link: int) 
 @inline
 def _queue_repeats(auction: AsyncAuction, view: View, link: int) -> None:
     """Any record may have been lost. The more there are, the longer until the next time."""
-    outbox, count = auction.outboxes[link], 0
+    agent, outbox = auction.agent, auction.outboxes[link]
+    size = 0
     for task in range(len(auction.times)):
-        count += int(_is_live(auction, view, task))
-    period = max(outbox.period, count * USUAL_BYTES / outbox.allowance)
-    period = min(period, 1e9) if view.flying else PLANNING_PERIOD
+        size += USUAL_BYTES * int(_is_live(auction, view, task))
+    if view.flying:
+        period = shortest = min(max(outbox.period, size / outbox.allowance), 1e9)
+    else:
+        period = max(PLANNING_PERIOD, size / (PLANNING_SHARE * agent.board.links[link].pace))
+        shortest = max(PLANNING_PERIOD, period * FIRST_PAUSE)
     for task, slot in enumerate(auction.slots[link]):
-        if _is_live(auction, view, task) and view.step - slot.aired >= period:
-            weight = max(nearness(auction, auction.agent.rivals.by[task]), REPEAT_WEIGHT)
+        # A new record is the likeliest to be missing, so its pauses start short and double.
+        pause = min(max(shortest, slot.aired - auction.times[task]), period)
+        if _is_live(auction, view, task) and view.step - slot.aired >= pause:
+            weight = max(nearness(auction, agent.rivals.by[task]), REPEAT_WEIGHT)
             queue_record(auction, view, link, task, REPEAT_WEIGHT * weight)
     # Neighbours take turns, so that one can spare the others.
-    turn = uniform(scramble(scramble(auction.agent.board.state.me, link), view.step))
-    outbox.resend_at = view.step + int(period * (0.5 + turn))
+    turn = uniform(scramble(scramble(agent.board.state.me, link), view.step))
+    outbox.resend_at = view.step + int(min(shortest, 1e9) * (0.5 + turn))
 
 
 @inline
@@ -87,14 +99,17 @@ def _is_live(auction: AsyncAuction, view: View, task: int) -> bool:
 @inline
 def _most_urgent(auction: AsyncAuction, view: View, link: int, most: int) -> int:
     """Take records out of the outbox into `queue`, in the order of tasks, and return how many."""
-    slots, queue, urgencies, count = auction.slots[link], auction.queue, auction.urgencies, 0
+    queue, urgencies = auction.queue, auction.urgencies
+    slots = auction.slots[link]
+    count = 0
     for task, slot in enumerate(slots):
         if slot.weight and view.released[task] and not _is_live(auction, view, task):
             slot.weight = 0
         elif slot.weight:
             lead = max(view.tasks[task].earliest - view.now, 0.0) / auction.agent.rules.step_seconds
             urgencies[count] = slot.weight * (1 + view.step - slot.since) / (SOON + lead)
-            queue[count], count = task, count + 1
+            queue[count] = task
+            count += 1
     auction.outboxes[link].waiting = max(count - most, 0)
     for _ in range(most if count > most else 0):
         first = 0
@@ -104,8 +119,10 @@ def _most_urgent(auction: AsyncAuction, view: View, link: int, most: int) -> int
     taken = 0
     for place, task in enumerate(queue[:count]):
         if count <= most or urgencies[place] == CHOSEN:
-            queue[taken], taken = task, taken + 1
-            slots[task].weight, slots[task].aired = 0, view.step
+            queue[taken] = task
+            taken += 1
+            slots[task].weight = 0
+            slots[task].aired = view.step
     return taken
 
 

@@ -87,7 +87,8 @@ def _read_records(
     all_heard = board.state.all_hear
     if link == TRUNK:
         all_heard = board.covers[row % len(board.covers)] == board.state.all_trunks
-    task, claims_place = NONE, place
+    task = NONE
+    claims_place = place
     for _ in range(2 * count):
         claims_place = get_number(text, claims_place)[1]
     for _ in range(count):
@@ -110,8 +111,11 @@ def _hear(
     task: int,
     heard: Entry,
 ) -> None:
-    agent, me, slot = auction.agent, auction.agent.board.state.me, auction.slots[link, task]
-    winner, own_winner = heard[0], 0 + agent.rivals.by[task]
+    agent = auction.agent
+    me = agent.board.state.me
+    slot = auction.slots[link, task]
+    winner = heard[0]
+    own_winner = 0 + agent.rivals.by[task]  # As wide as the other numbers.
     own = (own_winner, agent.rivals.best[task], auction.times[task])
     response = respond(me, sender, heard, own, auction.settings.in_order)
     if winner != NONE and heard[1] < weakest_claim(agent, view, winner):
@@ -153,10 +157,13 @@ def _leaves_the_answer(auction: AsyncAuction, link: int, winner: int) -> bool:
 
 @helper
 def _store(auction: AsyncAuction, view: View, task: int, record: Entry) -> None:
-    agent, (winner, bid, time) = auction.agent, record
+    agent = auction.agent
+    winner, bid, time = record
     is_new = winner != agent.rivals.by[task] or bid != agent.rivals.best[task]
     agent.memory.has_heard |= is_new and view.can_serve[task] != 0
-    agent.rivals.by[task], agent.rivals.best[task], auction.times[task] = winner, bid, time
+    agent.rivals.by[task] = winner
+    agent.rivals.best[task] = bid
+    auction.times[task] = time
     if bid == DONE:
         agent.statuses[task].done = True
         hush(agent.board, task)
