@@ -28,7 +28,8 @@ from tcbba_env.simulator.view import Inbox, View
 def listen(board: Board, view: View) -> None:
     """Call it first in every step. It sets `state.changed`, and lists the `fresh` tasks."""
     state = board.state
-    state.changed, state.fresh = False, 0
+    state.changed = False
+    state.fresh = 0
     state.speaker = view.speaker if state.physical else _is_first_alive(board)
     saw_alive(board, view, state.me, view.step)
     if state.speaker:
@@ -56,7 +57,8 @@ def _read_inbox(board: Board, view: View, link: int, inbox: Inbox, senders: int)
     told_tasks = board.items.shape[1] - len(board.authors)
     for row, size in enumerate(inbox.sizes):
         if size:
-            _read_message(board, view, link, row % senders, inbox.messages[row, :size])
+            sender = row if row < senders else row % senders  # Spares the division.
+            _read_message(board, view, link, sender, inbox.messages[row, :size])
             for task in inbox.told[row]:
                 if not (0 <= task < told_tasks and view.released[task]):
                     break
@@ -64,7 +66,7 @@ def _read_inbox(board: Board, view: View, link: int, inbox: Inbox, senders: int)
                 if is_new:
                     _learn(board, view, task)
                     board.news[task].spread = True
-                _heard(board, view, link, row % senders, len(board.authors) + task, is_new)
+                _heard(board, view, link, sender, len(board.authors) + task, is_new)
 
 
 @inline
@@ -138,12 +140,16 @@ def _notice_tasks(board: Board, view: View) -> None:
             _learn(board, view, task)
             if board.state.spreads_all:
                 spread(board, view, task)
+            if board.state.known == view.known:
+                break
     board.state.known = view.known
 
 
 @inline
 def _learn(board: Board, view: View, task: int) -> None:
     state = board.state
-    board.news[task].known, board.fresh[state.fresh] = True, task
-    state.known, state.fresh = state.known + 1, state.fresh + 1
+    board.news[task].known = True
+    board.fresh[state.fresh] = task
+    state.known += 1
+    state.fresh += 1
     state.top_value = max(state.top_value, view.tasks[task].value)

@@ -35,6 +35,13 @@ def speak(board: Board, view: View, action: Actions) -> None:
         )
 
 
+@inline
+def would_speak(channel: Link, queue: Array, step: int) -> bool:
+    """If not, `speak` would do nothing on this link of a board that is not verbose."""
+    is_due = channel.pending > 0 or (channel.period > 0 and step >= channel.summary_due)
+    return channel.exists and _has_room(channel, queue) and is_due
+
+
 @lazy
 def _fill(
     board: Board, view: View, link: int, queue: Array, message: Array, tell: Array

@@ -1,6 +1,5 @@
 """Makes an allocator of one kernel: a policy of `mission_v0`, and the fused engine's loop."""
 
-import math
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from functools import cache
@@ -13,14 +12,13 @@ from tcbba_env.jit import (
     Array,
     check_signals,
     kernel,
-    lazy,
     member,
     other_member,
 )
 from tcbba_env.kit.converter import Converter
 from tcbba_env.scenario.world import FAILED
 from tcbba_env.simulator.briefing import Briefing
-from tcbba_env.simulator.rounds import clear_header, fly_quietly, may_skip_steps, step
+from tcbba_env.simulator.rounds import carry_out, clear_header
 from tcbba_env.simulator.snapshot import Insight
 from tcbba_env.simulator.state import Actions, Simulation
 from tcbba_env.simulator.view import Act, named_after, with_view
@@ -118,17 +116,8 @@ def _mission_loop(act: Act) -> Callable[[Simulation, Any, Actions, Array], None]
                     anyone |= active[index]
                 if simulation.fleet.visited.size + len(active) * len(active) > LARGE:
                     check_signals()
-            _carry_out(simulation, actions, anyone)
+            carry_out(simulation, actions, anyone)
             if simulation.clock.over:
                 return
 
     return kernel(named_after(play, act))
-
-
-@lazy
-def _carry_out(simulation: Simulation, actions: Actions, anyone: bool) -> None:
-    """One step, or the rest of the mission if no agent is active any more."""
-    clock = simulation.clock
-    step(simulation, actions)
-    if clock.flying and not anyone and not clock.over and may_skip_steps(simulation):
-        fly_quietly(simulation, math.inf)

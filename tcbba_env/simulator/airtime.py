@@ -106,21 +106,32 @@ def _spend(simulation: Simulation, airtime: Airtime, sender: int, granted: float
 @inline
 def _start_waiting(simulation: Simulation, airtime: Airtime, sender: int) -> None:
     queued, queue = simulation.mail.queued[sender], airtime.queues[sender]
-    queued[ON_AIR], queued[WAITING], queue.front = queued[WAITING], 0.0, 1 - queue.front
+    queued[ON_AIR] = queued[WAITING]
+    queued[WAITING] = 0.0
+    queue.front = 1 - queue.front
 
 
 @inline
 def _share_radio(links: Array, airtime: Airtime, capacity: float) -> None:
     """Each agent and those linked with it are a neighbourhood, which carries `capacity` bytes."""
-    queues, talkers = airtime.queues, airtime.talkers
+    queues = airtime.queues
+    talkers = airtime.talkers[0]
+    count = 0
+    for sender in range(len(links)):
+        talkers[count] = sender
+        count += queues[sender].wanted > 0
+    near = airtime.talkers[1]
+    has_shared_all = False  # On one channel, every neighbourhood is the same.
     for centre in range(len(links)):
-        count = 0
-        for sender in range(len(links)):
-            talkers[count] = sender
-            count += (links[centre, sender] | (sender == centre)) & (queues[sender].wanted > 0)
-        level = _water_level(queues, talkers[:count], capacity)
+        near_count = 0
         for sender in talkers[:count]:
-            queues[sender].granted = min(queues[sender].granted, level)
+            near[near_count] = sender
+            near_count += links[centre, sender] | (sender == centre)
+        if near_count < count or not has_shared_all:
+            has_shared_all |= near_count == count
+            level = _water_level(queues, near[:near_count], capacity)
+            for sender in near[:near_count]:
+                queues[sender].granted = min(queues[sender].granted, level)
 
 
 @inline

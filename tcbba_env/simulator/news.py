@@ -26,12 +26,23 @@ def knowledge_row(simulation: Simulation, index: int) -> int:
 def release_tasks(simulation: Simulation) -> None:
     """Announce the tasks whose time has come since the last call."""
     clock = simulation.clock
-    since, clock.next_release = clock.next_release, math.inf
-    for target, task in enumerate(simulation.world.tasks):
-        if task.release > clock.now:
-            clock.next_release = min(clock.next_release, task.release)
-        elif task.release >= since:
-            _announce(simulation, simulation.news, target)
+    clock.next_release = math.inf
+    kept = 0
+    for release in simulation.releases[: clock.unreleased]:
+        if release.time <= clock.now:
+            _announce(simulation, simulation.news, release.task)
+        else:
+            clock.next_release = min(clock.next_release, release.time)
+            copy_record(simulation.releases[kept], release)
+            kept += 1
+    clock.unreleased = kept
+
+
+@inline
+def forget_lookouts(news: News | None) -> None:
+    if news is not None:
+        for lookout in news.lookouts:
+            lookout.x = lookout.y = lookout.clearance = 0.0
 
 
 @helper
@@ -53,7 +64,8 @@ def post_telling(
     if news is None:
         post(simulation, simulation.airtime, sender, message, tasks)
         return
-    mask, count = simulation.known.mask[knowledge_row(simulation, agent_of(simulation, sender))], 0
+    mask = simulation.known.mask[knowledge_row(simulation, agent_of(simulation, sender))]
+    count = 0
     for task in tasks:
         if 0 <= task < len(mask) and mask[task]:
             news.telling[count] = task
@@ -67,13 +79,19 @@ def hear_news(simulation: Simulation, news: News | None) -> None:
     if news is not None:
         place = slot(simulation)
         told, sizes = simulation.mail.told[place], simulation.mail.sizes[place]
-        for receiver in range(len(sizes)):
-            for row in range(len(told)):
-                if sizes[receiver, row]:
-                    for task in told[row]:
-                        if task < 0:
-                            break
-                        _learn(simulation, receiver, int(task))
+        for row in range(len(told)):
+            if len(told[row]) and told[row, 0] >= 0:
+                _hear_row(simulation, told[row], sizes[:, row])
+
+
+@inline
+def _hear_row(simulation: Simulation, tasks: Array, sizes: Array) -> None:
+    for receiver, size in enumerate(sizes):
+        if size:
+            for task in tasks:
+                if task < 0:
+                    break
+                _learn(simulation, receiver, int(task))
 
 
 @inline
@@ -96,11 +114,11 @@ def _announce(simulation: Simulation, news: News | None, target: int) -> None:
 @inline
 def _look_around(simulation: Simulation, index: int, lookout: Lookout) -> None:
     world, agent = simulation.world, simulation.fleet.present[index]
-    mask, reach = (
-        simulation.known.mask[knowledge_row(simulation, index)],
-        world.sensor_ranges[index],
-    )
-    known_to, now, nearest = world.known_to, simulation.clock.now, math.inf
+    mask = simulation.known.mask[knowledge_row(simulation, index)]
+    reach = world.sensor_ranges[index]
+    known_to = world.known_to
+    now = simulation.clock.now
+    nearest = math.inf
     for target, task in enumerate(world.tasks):
         if (known_to[target] == SENSORS) & (mask[target] == 0) & (task.release <= now):
             squared = squared_distance(task, agent)
@@ -108,12 +126,14 @@ def _look_around(simulation: Simulation, index: int, lookout: Lookout) -> None:
                 _learn(simulation, index, target)
             else:
                 nearest = min(nearest, squared)
-    lookout.x, lookout.y, lookout.clearance = agent.x, agent.y, math.sqrt(nearest) - reach
+    lookout.x, lookout.y = agent.x, agent.y
+    lookout.clearance = math.sqrt(nearest) - reach
 
 
 @inline
 def _learn(simulation: Simulation, index: int, target: int) -> None:
-    world, known, row = simulation.world, simulation.known, knowledge_row(simulation, index)
+    world, known = simulation.world, simulation.known
+    row = knowledge_row(simulation, index)
     if not known.mask[row, target]:
         known.mask[row, target] = 1
         known.counts[row] += 1

@@ -1,5 +1,7 @@
 """One step of a mission, which is one round of communication."""
 
+import math
+
 from tcbba_env.jit import Array, fill, helper, inline, kernel, lazy
 from tcbba_env.scenario.world import FAILED, NONE
 from tcbba_env.simulator.airtime import clear_shares, is_sending, transmit
@@ -27,6 +29,15 @@ def step(simulation: Simulation, actions: Actions) -> None:
     else:
         _planning_step(simulation, actions)
     hear_news(simulation, simulation.news)
+
+
+@lazy
+def carry_out(simulation: Simulation, actions: Actions, anyone: bool) -> None:
+    """For kernels: one step, or the rest of the mission unless `anyone` is still active."""
+    clock = simulation.clock
+    step(simulation, actions)
+    if clock.flying and not anyone and not clock.over and may_skip_steps(simulation):
+        fly_quietly(simulation, math.inf)
 
 
 @kernel

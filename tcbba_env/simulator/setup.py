@@ -8,6 +8,7 @@ from tcbba_env.jit import copy, fill, kernel, view_as
 from tcbba_env.scenario.world import NONE, AgentRow, TaskRow, World
 from tcbba_env.simulator.airtime import clear_shares
 from tcbba_env.simulator.clock import launch, pass_time
+from tcbba_env.simulator.news import forget_lookouts
 from tcbba_env.simulator.state import (
     MOST_TOLD,
     Actions,
@@ -23,6 +24,7 @@ from tcbba_env.simulator.state import (
     News,
     Parcel,
     Queue,
+    Release,
     Sent,
     Service,
     Simulation,
@@ -99,6 +101,7 @@ def new_simulation(
             queued=np.empty((senders + 1, 2)),
         ),
         agreed=np.empty(agents, np.int64),
+        releases=Release.zeros(tasks),
         airtime=_new_airtime(agents, senders, room, most_told) if has_queues else None,
         news=News(Lookout.zeros(agents), np.empty(most_told, np.int16)) if has_queues else None,
     )
@@ -117,6 +120,7 @@ def simulation_bytes(
         messages * (room + 2 * most_told)
         + agents * (8 * slots * rows + 8 * (longest_route or tasks) + 2 * tasks + 2 * senders)
         + tasks * (copies * (TaskRow.dtype.itemsize + 1) + Service.dtype.itemsize)
+        + tasks * Release.dtype.itemsize
     )
 
 
@@ -148,7 +152,7 @@ def _new_airtime(agents: int, senders: int, room: int, most_told: int) -> Airtim
         parcels=Parcel.zeros(senders, 2),
         content=np.zeros((senders, 2, room), np.uint8),
         told=np.zeros((senders, 2, most_told), np.int16),
-        talkers=np.zeros(agents, np.int64),
+        talkers=np.zeros((2, agents), np.int64),
     )
 
 
@@ -185,6 +189,11 @@ def restart(simulation: Simulation, seed: int) -> None:
     for service in fleet.services:
         service.agent = NONE
         service.start = 0.0
+    for target, release in enumerate(simulation.releases):
+        release.task = target
+        release.time = simulation.world.tasks[target].release
+    clock.unreleased = len(simulation.releases)
+    forget_lookouts(simulation.news)
     fill(fleet.visited, 0)
     fill(view_as(simulation.known.tasks, np.float64), 0)
     fill(simulation.known.mask, 0)

@@ -30,6 +30,7 @@ class Clock(Record):
     launch_time: float
     launch_step: int
     next_release: float
+    unreleased: int  # How many of the `releases` are still to come.
     max_rounds: int
     quiet_steps: int  # Planning steps since the last message.
 
@@ -54,6 +55,11 @@ class Leg(Record):
     flown: float  # The length of all earlier legs.
     earned: float  # Reward that has not been handed out yet.
     named_no_task: bool  # It asked for a task that does not exist, and that has been counted.
+
+
+class Release(Record):
+    task: int
+    time: float
 
 
 class Service(Record):
@@ -180,7 +186,7 @@ class Airtime(NamedTuple):
     parcels: Array  # Parcel[n + T, 2]
     content: Array  # uint8[n + T, 2, room]
     told: Array  # int16[n + T, 2, MOST_TOLD or 0]
-    talkers: Array  # int64[n], for the neighbourhood that is being shared
+    talkers: Array  # int64[2, n], scratch: all that want to send, and those of one neighbourhood
 
 
 @by_reference
@@ -215,6 +221,7 @@ class Simulation(NamedTuple):
     links: Links
     mail: Mail
     agreed: Array  # int64[n]
+    releases: Array  # Release[m], those that are still to come first
     # Both are None if there is no bit rate, and everybody knows each task from its release.
     airtime: Airtime | None
     news: News | None

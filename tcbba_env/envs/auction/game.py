@@ -60,7 +60,6 @@ class Game(NamedTuple):
     arrivals: Array  # Arrival[m]
     promises: Array  # float64[n]
     paid: Array  # float64[n]: the promises that have been paid for
-    simulator: Array  # int64[1]: the address of the simulator's step
 
 
 def new_game(episode: Episode, auction: Steerable, options: Options) -> tuple[Game, SteeredAgents]:
@@ -86,7 +85,6 @@ def new_game(episode: Episode, auction: Steerable, options: Options) -> tuple[Ga
         Arrival.zeros(len(values)),
         promises=np.zeros(len(briefings)),
         paid=np.zeros(len(briefings)),
-        simulator=np.zeros(1, np.int64),
     )
     return game, agents
 

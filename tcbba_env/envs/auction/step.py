@@ -21,7 +21,6 @@ from tcbba_env.jit import (
     Record,
     address_of,
     by_reference,
-    call_kernel,
     copy,
     fill,
     inline,
@@ -31,7 +30,7 @@ from tcbba_env.jit import (
     pin,
     view_as,
 )
-from tcbba_env.simulator.rounds import clear_header, step
+from tcbba_env.simulator.rounds import carry_out, clear_header
 from tcbba_env.simulator.state import Tally
 from tcbba_env.simulator.view import named_after, with_view
 
@@ -83,8 +82,6 @@ class AuctionSlot(PinnedSlot):
 
     def connect(self) -> None:
         game = self._game
-        # Called by its address, the simulator is compiled once, and not into each auction's step.
-        game.simulator[0] = address_of(step, game.simulation, game.actions)
         self.call = Call(
             address_of(_stepper(routines(self._agents)), game, _ANY_EXCHANGE),
             pin(game),
@@ -113,7 +110,7 @@ def _stepper(agent: Routines) -> Callable[[Game, Exchange], None]:
                 action = member(game.actions, index)
                 clear_header(action.header)
                 act(simulation, index, steering, action)
-            call_kernel(game.simulator[0], simulation, game.actions)
+            carry_out(simulation, game.actions, True)
 
         for index in range(agents):
             action = member(game.actions, index)

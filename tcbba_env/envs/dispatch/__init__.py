@@ -8,4 +8,6 @@
 | `ranking` | The options that start soonest                                           |
 | `claims`  | Picks as messages, where talk is cheap and everybody knows every task    |
 | `relay`   | Picks and tasks on the bulletin board, under a bit rate or with news     |
+| `spaces`  | The observation; `critic` has the state                                  |
+| `step`    | The compiled step, which the other modules offer in four forms           |
 """

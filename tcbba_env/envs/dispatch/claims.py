@@ -32,19 +32,22 @@ def mark_claimed(claim: Array, task: int) -> None:
 @inline
 def hear_pick(dispatch: Dispatch, listener: int, sender: int, task: int, start: float) -> None:
     heard = dispatch.heard[listener, sender]
-    heard.task, heard.start = task, start
+    heard.task = task
+    heard.start = start
 
 
 @inline
 def stake_claim(dispatch: Dispatch, index: int, task: int, start: float) -> None:
-    claims, instant = dispatch.claims, dispatch.turn.instant
+    claims = dispatch.claims
     claims[index, TASK] = task
     view_as(claims[index], np.float64)[START] = start
-    for knowledge_row in range(0 if instant else index, len(claims) if instant else index + 1):
-        mark_claimed(claims[knowledge_row], task)
-        if knowledge_row != index:
-            hear_pick(dispatch, knowledge_row, index, task, start)
-    dispatch.has_news[index] = not instant
+    mark_claimed(claims[index], task)
+    dispatch.has_news[index] = not dispatch.turn.instant
+    if dispatch.turn.instant:
+        for listener in range(len(claims)):
+            if listener != index:
+                mark_claimed(claims[listener], task)
+                hear_pick(dispatch, listener, index, task, start)
 
 
 @inline
@@ -62,7 +65,8 @@ def exchange_claims(dispatch: Dispatch) -> None:
     if links_are_stale(simulation):
         survey(simulation)
     clear_slot(simulation)
-    radio, no_tasks = simulation.radio, simulation.mail.told[0, 0, :0]
+    radio = simulation.radio
+    no_tasks = simulation.mail.told[0, 0, :0]
     for index, agent in enumerate(simulation.fleet.agents):
         if dispatch.has_news[index]:
             dispatch.has_news[index] = False
@@ -76,7 +80,8 @@ def exchange_claims(dispatch: Dispatch) -> None:
     content = simulation.mail.content[slot(simulation)]
     sizes = simulation.mail.sizes[slot(simulation)]
     for row in range(len(content)):
-        sender, claim = sender_of(simulation, row), view_as(content[row], np.int64)
+        sender = sender_of(simulation, row)
+        claim = view_as(content[row], np.int64)
         for receiver in range(len(sizes)):
             if sizes[receiver, row]:
                 _read_claim(dispatch, receiver, sender, claim)
@@ -84,13 +89,14 @@ def exchange_claims(dispatch: Dispatch) -> None:
 
 @inline
 def _read_claim(dispatch: Dispatch, receiver: int, sender: int, claim: Array) -> None:
-    simulation, known = dispatch.simulation, dispatch.claims[receiver]
+    known = dispatch.claims[receiver]
     news = 0
     for word in range(BITS, len(claim)):
         news |= claim[word] & ~known[word]
         known[word] |= claim[word]
     dispatch.has_news[receiver] |= dispatch.turn.pass_on & (news != 0)
-    agent, start = simulation.fleet.agents[receiver], view_as(claim, np.float64)[START]
+    agent = dispatch.simulation.fleet.agents[receiver]
+    start = view_as(claim, np.float64)[START]
     hear_pick(dispatch, receiver, sender, claim[TASK], start)
     if agent.activity == FLYING and claim[TASK] == agent.task:
         if sender >= len(dispatch.claims):  # A team's speaker: compare the teams' order.

@@ -7,11 +7,11 @@ code where that is None.
 
 from tcbba_env.board.listening import listen
 from tcbba_env.board.numbers import get_number, put_number
-from tcbba_env.board.speaking import speak
+from tcbba_env.board.speaking import speak, would_speak
 from tcbba_env.board.state import RADIO, TRUNK, hush, note_of, post, repeat_all
 from tcbba_env.envs.dispatch.claims import give_way, hear_pick, is_claimed, mark_claimed
 from tcbba_env.envs.dispatch.state import Dispatch, Option, Relay
-from tcbba_env.jit import Array, helper, inline, member
+from tcbba_env.jit import Array, helper, inline, member, other_member
 from tcbba_env.scenario.world import FAILED, FLYING
 from tcbba_env.simulator.airtime import clear_shares, is_sending
 from tcbba_env.simulator.clock import survey
@@ -28,16 +28,20 @@ TICKS = 2**21 - 1  # In the horizon, so that a start takes three bytes.
 def note_pick(dispatch: Dispatch, relay: Relay | None, index: int, option: Option) -> None:
     """Write the note that an agent will post when it next speaks."""
     if relay is not None:
-        simulation, picks, note = dispatch.simulation, relay.picks[index], relay.note[index]
-        visited, tasks = simulation.fleet.visited[index], simulation.world.tasks
+        simulation = dispatch.simulation
+        picks = relay.picks[index]
+        visited = simulation.fleet.visited[index]
         if picks[0] >= 0 and (visited[picks[0]] == SERVED or visited[picks[0]] == FOUND_TAKEN):
-            for place in range(len(picks) - 1, 0, -1):
-                picks[place] = picks[place - 1]
+            for age in range(len(picks) - 1, 0, -1):
+                picks[age] = picks[age - 1]
         picks[0] = option.task
+        note = relay.note[index]
+        note.is_new = True
         note.start = int(TICKS * option.start / simulation.world.rules.horizon)
         note.size = put_number(relay.text[index], 0, note.start)
         for task in picks:
-            if task == option.task or (task >= 0 and tasks[task].latest >= simulation.clock.now):
+            is_open = task >= 0 and simulation.world.tasks[task].latest >= simulation.clock.now
+            if is_open or task == option.task:
                 note.size = put_number(relay.text[index], note.size, task)
         hush(member(relay.board, index), option.task)
 
@@ -47,10 +51,13 @@ def all_speak(dispatch: Dispatch, relay: Relay) -> bool:
     """The first half of a step. Returns whether anybody talks, or has bits on the air."""
     simulation = dispatch.simulation
     clock, radio = simulation.clock, simulation.radio
-    for index in range(0 if dispatch.turn.instant else len(dispatch.claims)):
-        own, dispatch.has_news[index] = member(relay, index), False
-        clear_header(own.action.header)
-        _speaks(simulation, index, own, own.action)
+    if not dispatch.turn.instant:
+        for index in range(len(dispatch.claims)):
+            dispatch.has_news[index] = False
+            clear_header(relay.action.header[index])
+            if _may_speak(dispatch, relay, index):
+                own = member(relay, index)
+                _speaks(simulation, index, own, own.action)
     clear_slot(simulation)
     clear_shares(simulation.airtime)
     talking = is_talking(simulation, relay.action)
@@ -70,9 +77,10 @@ def all_listen(dispatch: Dispatch, relay: Relay | None) -> None:
         sense_tasks(simulation, simulation.news)
         hear_news(simulation, simulation.news)
         has_more = is_sending(simulation, simulation.airtime)
+        own = member(relay, 0)
         for index in range(len(dispatch.claims)):
             if simulation.fleet.agents[index].activity != FAILED:
-                own = member(relay, index)
+                own = other_member(own, relay, index)
                 has_more |= _listens(simulation, index, own, own.action)
                 _take_in(dispatch, own, index)
         if has_more and not turn.instant:
@@ -88,13 +96,27 @@ def repeat_notes(dispatch: Dispatch, relay: Relay | None) -> None:
             _repeats(dispatch.simulation, index, own, own.action)
 
 
+@inline
+def _may_speak(dispatch: Dispatch, relay: Relay, index: int) -> bool:
+    """In most steps an agent's radio is busy or has nothing to do, and it needs no view."""
+    clock = dispatch.simulation.clock
+    links = relay.board.links[index]
+    if relay.note[index].is_new or not clock.flying:
+        return True
+    if links[TRUNK].exists and member(relay.board, index).state.speaker:
+        return True
+    return would_speak(links[RADIO], dispatch.simulation.mail.queued[index], clock.step)
+
+
 @with_view
 @inline
 def _speaks(own: Relay, view: View, action: Actions) -> bool:
     if not view.flying:  # Summaries wait for the flight, or the planning would never fall silent.
         for link in own.board.links:
             link.summary_due = view.step + 1
-    post(own.board, view, own.board.state.me, own.text[: own.note.size])
+    if own.note.is_new:
+        own.note.is_new = False
+        post(own.board, view, own.board.state.me, own.text[: own.note.size])
     speak(own.board, view, action)
     return True
 
@@ -119,11 +141,12 @@ def _repeats(own: Relay, view: View, _action: Actions) -> bool:
 def _take_in(dispatch: Dispatch, own: Relay, index: int) -> None:
     """A claimed task is told to nobody. Any other new one wakes an agent that has had no offer."""
     board = own.board
-    for author in range(len(own.read) if board.state.changed else 0):
-        note, version = note_of(board, author)
-        if author != index and version != own.read[author]:
-            own.read[author] = version
-            _read_note(dispatch, own, index, author, note)
+    if board.state.changed:
+        for author in range(len(own.read)):
+            version = board.authors[author].version
+            if author != index and version != own.read[author]:
+                own.read[author] = version
+                _read_note(dispatch, own, index, author, note_of(board, author)[0])
     for task in board.fresh[: board.state.fresh]:
         if is_claimed(dispatch.claims[index], task):
             hush(board, task)
@@ -134,18 +157,19 @@ def _take_in(dispatch: Dispatch, own: Relay, index: int) -> None:
 @inline
 def _read_note(dispatch: Dispatch, own: Relay, index: int, author: int, note: Array) -> None:
     """The earlier start keeps a task, and of equal ones the lower index."""
-    fleet, flying = dispatch.simulation.fleet, dispatch.simulation.clock.flying
-    start, place = get_number(note, 0)
+    fleet = dispatch.simulation.fleet
+    flying = dispatch.simulation.clock.flying
+    start, offset = get_number(note, 0)
     is_first = start < own.note.start or (start == own.note.start and author < index)
-    task, place = get_number(note, place)
-    if place <= len(note):
+    task, offset = get_number(note, offset)
+    if offset <= len(note):
         horizon = dispatch.simulation.world.rules.horizon
         hear_pick(dispatch, index, author, task, start * horizon / TICKS)
-    while place <= len(note):
+    while offset <= len(note):
         mark_claimed(dispatch.claims[index], task)
         hush(own.board, task)
         can_turn = fleet.agents[index].activity == FLYING or not flying
         if is_first and can_turn and task == fleet.routes[index, 0]:
             give_way(dispatch, index)
-        task, place = get_number(note, place)
+        task, offset = get_number(note, offset)
         is_first = True  # It has been to the others already.

@@ -13,20 +13,48 @@ from gymnasium.spaces import Box, Dict, MultiBinary
 
 from tcbba_env.allocators.kinds import DEFAULT_CHOICES, DEFAULT_CLAIMS, Observation
 from tcbba_env.envs.dispatch.state import Dispatch
-from tcbba_env.jit import Array, fill, inline, kernel
+from tcbba_env.jit import Array, Record, fill, inline, kernel, view_as
 from tcbba_env.scenario import limits
 from tcbba_env.scenario.world import NONE, AgentRow
 from tcbba_env.simulator.news import knowledge_row
-from tcbba_env.simulator.timing import reward
-from tcbba_env.simulator.travel import distance
+from tcbba_env.simulator.timing import visit_after
+from tcbba_env.simulator.travel import Place, distance, squared_distance
 from tcbba_env.support.errors import AllocatorError, InputError, brief, check_count
 
 Features = TypeVar("Features")
 
-AGENT_FEATURES = ("time", "room", "offered", "pace")
-TASK_FEATURES = ("until_start", "travel", "duration", "reward", "slack", "rate", "remote", "own")
+
+class _Agent(Record):
+    time: np.float32
+    room: np.float32
+    offered: np.float32
+    pace: np.float32
+
+
+class _Task(Record):
+    until_start: np.float32
+    travel: np.float32
+    duration: np.float32
+    reward: np.float32
+    slack: np.float32
+    rate: np.float32
+    remote: np.float32
+    own: np.float32
+
+
+class _Claim(Record):
+    known: np.float32
+    until_free: np.float32
+    since_free: np.float32
+    own: np.float32
+    servable: np.float32
+
+
+# In `dispatch_v1` a place follows each of the three.
 PLACE_FEATURES = ("x", "y")
-CLAIM_FEATURES = ("known", "until_free", "since_free", "own", "servable", *PLACE_FEATURES)
+AGENT_FEATURES, TASK_FEATURES = _Agent.columns, _Task.columns
+CLAIM_FEATURES = (*_Claim.columns, *PLACE_FEATURES)
+_AGENT, _TASK, _CLAIM = _Agent.dtype, _Task.dtype, _Claim.dtype
 _AGENT_WIDTH, _TASK_WIDTH = len(AGENT_FEATURES), len(TASK_FEATURES)
 _PLACE_WIDTH, _CLAIM_WIDTH = len(PLACE_FEATURES), len(CLAIM_FEATURES)
 
@@ -52,7 +80,8 @@ def observation_size(choices: int, claims: int | None = None) -> int:
 
 
 def observation_space(choices: int, claims: int | None) -> Dict:
-    shape, actions = (observation_size(choices, claims),), int(choices) + 1
+    shape = (observation_size(choices, claims),)
+    actions = int(choices) + 1
     if claims is None:
         return Dict(observation=Box(0, 1, shape), action_mask=MultiBinary(actions))
     return Dict(observation=Box(-1, 1, shape), action_mask=Box(0, 1, (actions,), np.int8))
@@ -69,7 +98,8 @@ def split(
     *batch, size = flat.shape
     if size != observation_size(choices, checked_claims(claims)):
         raise InputError(f"{size} features do not fit choices={choices} and claims={claims}")
-    first, last = _AGENT_WIDTH + _PLACE_WIDTH, size - claims * _CLAIM_WIDTH
+    first = _AGENT_WIDTH + _PLACE_WIDTH
+    last = size - claims * _CLAIM_WIDTH
     tasks = flat[..., first:last].reshape(*batch, choices, _TASK_WIDTH + _PLACE_WIDTH)
     return flat[..., :first], tasks, flat[..., last:].reshape(*batch, claims, _CLAIM_WIDTH)
 
@@ -107,77 +137,114 @@ def describe_turn(dispatch: Dispatch, features: Array, mask: Array) -> None:
     mask[-1] = 1
     if turn.agent == NONE:
         return
-    rules, agent = simulation.world.rules, simulation.fleet.present[turn.agent]
-    tasks, options = dispatch.candidates[turn.agent], dispatch.options[: turn.offered]
-    now, per_horizon = agent.free_at, 1 / rules.horizon
+    fill(mask[: turn.offered], 1)
+    agent = simulation.fleet.present[turn.agent]
+    choices = len(dispatch.options)
+    per_horizon = 1 / simulation.world.rules.horizon
     per_unit = per_horizon / TIME_UNIT
-    has_places = len(features) > _AGENT_WIDTH + len(dispatch.options) * _TASK_WIDTH
-    first, width = _AGENT_WIDTH + has_places * _PLACE_WIDTH, _TASK_WIDTH + has_places * _PLACE_WIDTH
 
-    best_value, middle_x, middle_y = 1e-300, 0.0, 0.0
+    own = view_as(features, _AGENT)[0]
+    own.time = _clip(agent.free_at * per_horizon)
+    own.room = _clip(agent.room / FULL_ROOM)
+    own.offered = turn.offered / choices
+    own.pace = _clip(FULL_ROOM * (1 - agent.free_at * per_horizon) / (2 * agent.room))
+
+    has_places = len(features) > _AGENT_WIDTH + choices * _TASK_WIDTH
+    first_task = _AGENT_WIDTH + has_places * _PLACE_WIDTH
+    task_width = _TASK_WIDTH + has_places * _PLACE_WIDTH
+    _describe_options(dispatch, agent, features[first_task:], task_width)
+    if has_places:
+        home = simulation.world.agents[turn.agent]
+        _describe_place(features[:first_task], home, agent, per_unit / agent.speed)
+        _describe_claims(dispatch, agent, per_unit, features[first_task + choices * task_width :])
+
+
+@inline
+def _describe_options(dispatch: Dispatch, agent: AgentRow, rows: Array, width: int) -> None:
+    rules = dispatch.simulation.world.rules
+    tasks = dispatch.candidates[dispatch.turn.agent]
+    options = dispatch.options[: dispatch.turn.offered]
+    best_value = 1e-300
+    middle_x = middle_y = 0.0
     for option in options:
         task = tasks[option.candidate]
         best_value = max(best_value, task.value)
-        middle_x, middle_y = middle_x + task.x, middle_y + task.y
-    middle_x, middle_y = middle_x / len(options), middle_y / len(options)
-    per_value, per_length = 1 / best_value, per_unit / agent.speed
+        middle_x += task.x
+        middle_y += task.y
+    middle_x /= len(options)
+    middle_y /= len(options)
 
-    features[0] = _clip(now * per_horizon)
-    features[1] = _clip(agent.room / FULL_ROOM)
-    features[2] = len(options) / len(dispatch.options)
-    features[3] = _clip(FULL_ROOM * (1 - now * per_horizon) / (2 * agent.room))
+    now = agent.free_at
+    per_value = 1 / best_value
+    per_horizon = 1 / rules.horizon
+    per_unit = per_horizon / TIME_UNIT
+    per_length = per_unit / agent.speed
     for rank, option in enumerate(options):
-        task, start = tasks[option.candidate], option.start
-        pay = reward(task, start) * per_value
-        row = features[first + rank * width :]
-        row[0] = _clip((start - now) * per_unit)
-        row[1] = _clip(option.travel * per_unit)
-        row[2] = _clip(task.duration * per_unit)
-        row[3] = _clip(pay)
-        row[4] = _clip(math.sqrt((task.deadline - start) * per_horizon))
-        row[5] = _clip(pay / (1 + 10 * (start + task.duration - now) * per_unit))
-        row[6] = _clip(distance(rules, task.x - middle_x, task.y - middle_y) * per_length)
-        row[7] = task.own
-        if has_places:
-            _place(row[_TASK_WIDTH:], task.x - agent.x, task.y - agent.y, per_length)
-        mask[rank] = 1
-    if has_places:
-        home = simulation.world.agents[turn.agent]
-        _place(features[_AGENT_WIDTH:], agent.x - home.x, agent.y - home.y, per_length)
-        _describe_claims(
-            dispatch, agent, per_unit, features[first + len(dispatch.options) * width :]
-        )
+        task = tasks[option.candidate]
+        stop = visit_after(task, option.start, 0.0, task.deadline)
+        pay = stop.reward * per_value
+        row = rows[rank * width : (rank + 1) * width]
+        out = view_as(row, _TASK)[0]
+        out.until_start = _clip((stop.start - now) * per_unit)
+        out.travel = _clip(option.travel * per_unit)
+        out.duration = _clip(task.duration * per_unit)
+        out.reward = _clip(pay)
+        out.slack = _clip(math.sqrt((stop.deadline - stop.start) * per_horizon))
+        out.rate = _clip(pay / (1 + 10 * (stop.departure - now) * per_unit))
+        out.remote = _clip(distance(rules, task.x - middle_x, task.y - middle_y) * per_length)
+        out.own = task.own
+        if width > _TASK_WIDTH:
+            _describe_place(row, agent, task, per_length)
 
 
 @inline
 def _describe_claims(dispatch: Dispatch, agent: AgentRow, per_unit: float, rows: Array) -> None:
     """The others' latest picks, nearest first. One of a task that it does not know is left out."""
-    simulation, me, fleet = dispatch.simulation, dispatch.turn.agent, len(dispatch.claims)
-    known, heard, own = simulation.known, dispatch.heard[me], knowledge_row(simulation, me)
+    simulation = dispatch.simulation
+    me = dispatch.turn.agent
+    fleet = len(dispatch.claims)
+    heard = dispatch.heard[me]
+    tasks = simulation.known.tasks[knowledge_row(simulation, me)]
+    is_known = simulation.known.mask[knowledge_row(simulation, me)]
     for claim in heard:
         claim.gap = math.inf
-        if claim.task != NONE and known.mask[own, claim.task]:
-            task = known.tasks[own, claim.task]
-            claim.gap = (task.x - agent.x) ** 2 + (task.y - agent.y) ** 2
+        if claim.task != NONE and is_known[claim.task]:
+            claim.gap = squared_distance(tasks[claim.task], agent)
     for first in range(0, len(rows), _CLAIM_WIDTH):
-        sender, least = NONE, math.inf
-        for other, claim in enumerate(heard):
-            if claim.gap < least:
-                sender, least = other, claim.gap
+        sender = _nearest(heard)
         if sender == NONE:
             return
-        claim, row = heard[sender], rows[first:]
-        claim.gap, task = math.inf, known.tasks[own, claim.task]
+        claim = heard[sender]
+        claim.gap = math.inf
+        task = tasks[claim.task]
         until_free = (claim.start + task.duration - agent.free_at) * per_unit
         team = simulation.world.agents[sender].team if sender < fleet else sender - fleet
-        row[0], row[1], row[2] = 1, _clip(until_free), _clip(-until_free)
-        row[3], row[4] = team == agent.team, known.can_serve[me, claim.task]
-        _place(row[5:], task.x - agent.x, task.y - agent.y, per_unit / agent.speed)
+        row = rows[first : first + _CLAIM_WIDTH]
+        out = view_as(row, _CLAIM)[0]
+        out.known = 1
+        out.until_free = _clip(until_free)
+        out.since_free = _clip(-until_free)
+        out.own = team == agent.team
+        out.servable = simulation.known.can_serve[me, claim.task]
+        _describe_place(row, agent, task, per_unit / agent.speed)
 
 
 @inline
-def _place(row: Array, across: float, down: float, scale: float) -> None:
-    row[0], row[1] = min(max(across * scale, -1.0), 1.0), min(max(down * scale, -1.0), 1.0)
+def _nearest(heard: Array) -> int:
+    nearest = NONE
+    least = math.inf
+    for sender, claim in enumerate(heard):
+        if claim.gap < least:
+            nearest = sender
+            least = claim.gap
+    return nearest
+
+
+@inline
+def _describe_place(row: Array, origin: Place, goal: Place, scale: float) -> None:
+    """In the last two columns of a row."""
+    row[-2] = min(max((goal.x - origin.x) * scale, -1.0), 1.0)
+    row[-1] = min(max((goal.y - origin.y) * scale, -1.0), 1.0)
 
 
 @inline

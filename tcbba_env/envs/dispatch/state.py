@@ -52,7 +52,7 @@ class Span(Record):
 class Option(Record):
     """A task on offer."""
 
-    candidate: int  # Its place among the agent's candidates.
+    candidate: int  # Its index among the agent's candidates.
     task: int
     travel: float
     start: float
@@ -67,6 +67,7 @@ class Heard(Record):
 
 
 class Note(Record):
+    is_new: bool  # It has not been posted yet.
     size: int
     start: int  # At the present pick, in ticks.
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tcbba_env.envs.dispatch.setup import new_dispatch, opening_order, restart_dispatch
+from tcbba_env.envs.dispatch.setup import new_dispatch, reload_dispatch
 from tcbba_env.envs.dispatch.spaces import describe_turn
 from tcbba_env.envs.dispatch.state import Dispatch
 from tcbba_env.envs.dispatch.turns import advance, pick
@@ -16,15 +16,12 @@ from tcbba_env.jit import (
     Array,
     address_of,
     call_pinned,
-    copy,
     fill,
     inline,
     kernel,
     pin,
-    view_as,
 )
-from tcbba_env.scenario.world import NONE, World
-from tcbba_env.simulator.setup import restart
+from tcbba_env.scenario.world import NONE
 from tcbba_env.simulator.state import Tally
 from tcbba_env.simulator.timing import reward
 from tcbba_env.simulator.wiring import Wiring
@@ -94,7 +91,7 @@ _ANY_EXCHANGE = Exchange(0, True, *(np.empty(0, it) for it in (np.float32, np.in
 
 
 class DispatchSlot(PinnedSlot):
-    """Holds one mission after another, in the same memory where it can."""
+    """Holds one mission after another, in the same memory while the network is the same."""
 
     dispatch: Dispatch
 
@@ -104,8 +101,8 @@ class DispatchSlot(PinnedSlot):
 
     def load(self, episode: Episode) -> None:
         world, wiring, seed = episode
-        if wiring is self._wiring and self.dispatch.relay is None:
-            _reload(self.dispatch, world, seed, opening_order(world))
+        if wiring is self._wiring:
+            reload_dispatch(self.dispatch, world, wiring, seed)
             return
         self.dispatch = new_dispatch(world, wiring, seed, self._choices)
         self.simulation = self.dispatch.simulation
@@ -122,17 +119,3 @@ class DispatchSlot(PinnedSlot):
 @kernel
 def _call(address: int, pinned: int, exchange: Exchange) -> None:
     call_pinned(address, pinned, exchange)
-
-
-@kernel
-def _reload(dispatch: Dispatch, world: World, seed: int, openings: Array) -> None:
-    target = dispatch.simulation.world
-    copy(view_as(target.agents, np.float64), view_as(world.agents, np.float64))
-    copy(view_as(target.tasks, np.float64), view_as(world.tasks, np.float64))
-    copy(target.fails_at, world.fails_at)
-    copy(target.known_to, world.known_to)
-    copy(target.sensor_ranges, world.sensor_ranges)
-    for agent in range(len(world.agents)):
-        copy(target.can_serve[agent], world.can_serve[agent])
-    restart(dispatch.simulation, seed)
-    restart_dispatch(dispatch, openings)

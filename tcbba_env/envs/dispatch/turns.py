@@ -8,7 +8,13 @@ from tcbba_env.envs.dispatch.claims import (
     is_claimed,
     stake_claim,
 )
-from tcbba_env.envs.dispatch.ranking import FEW_OPTIONS, room_in_heap, room_in_order, sort_heap
+from tcbba_env.envs.dispatch.ranking import (
+    FEW_OPTIONS,
+    rank_in_heap,
+    rank_in_order,
+    set_option,
+    sort_heap,
+)
 from tcbba_env.envs.dispatch.relay import all_listen, all_speak, note_pick, repeat_notes
 from tcbba_env.envs.dispatch.state import Dispatch, Relay, Span
 from tcbba_env.jit import Array, check_signals, copy_record, helper, inline, kernel
@@ -16,7 +22,7 @@ from tcbba_env.scenario.world import IDLE, NONE
 from tcbba_env.simulator.clock import first_step_from, launch, move_clock, pass_time, time_of_step
 from tcbba_env.simulator.flight import head_for, locate, set_off
 from tcbba_env.simulator.news import knowledge_row
-from tcbba_env.simulator.timing import service_start
+from tcbba_env.simulator.timing import visit_after
 from tcbba_env.simulator.travel import travel_time
 
 # An agent that chooses to wait is asked again after this share of the horizon.
@@ -27,7 +33,8 @@ WAIT_SHARE = 0.01
 def pick(dispatch: Dispatch, choice: int) -> None:
     """The agent whose turn it is takes option `choice`. The number after the last one waits."""
     simulation, turn = dispatch.simulation, dispatch.turn
-    index, now = turn.agent, simulation.clock.now
+    index = turn.agent
+    now = simulation.clock.now
     if index == NONE:
         return
     turn.agent = NONE
@@ -35,8 +42,10 @@ def pick(dispatch: Dispatch, choice: int) -> None:
         simulation.tally.illegal += choice != len(dispatch.options)
         dispatch.wake_at[index] = now + WAIT_SHARE * simulation.world.rules.horizon
         return
-    option, route = dispatch.options[choice], simulation.fleet.routes[index]
-    route[0], route[1] = option.task, NONE
+    option = dispatch.options[choice]
+    route = simulation.fleet.routes[index]
+    route[0] = option.task
+    route[1] = NONE
     stake_claim(dispatch, index, option.task, option.start)
     note_pick(dispatch, dispatch.relay, index, option)
     if simulation.clock.flying:
@@ -72,12 +81,14 @@ def _fly_to_next_turn(dispatch: Dispatch, pause_at: float) -> None:
 @inline
 def _fly_on(dispatch: Dispatch, relay: Relay | None, time: float) -> None:
     """Move the clock up to `time`, but no further than to the next messages."""
-    simulation, turn, clock = dispatch.simulation, dispatch.turn, dispatch.simulation.clock
+    simulation, turn = dispatch.simulation, dispatch.turn
+    clock = simulation.clock
     if relay is None:
         round_time = _next_round_time(dispatch)
         move_clock(simulation, min(time, round_time))
         if round_time <= time and not clock.over:
-            clock.step, turn.next_round = turn.next_round - 1, NONE
+            clock.step = turn.next_round - 1
+            turn.next_round = NONE
             _heed_ctrl_c(dispatch)
             exchange_claims(dispatch)
         return
@@ -103,10 +114,9 @@ def _plan_first_picks(dispatch: Dispatch) -> bool:
             pass_time(simulation, clock.now + simulation.radio.round_seconds)
         all_listen(dispatch, dispatch.relay)
     while turn.asked < len(dispatch.claims) and not clock.over:
+        index = turn.asked
         turn.asked += 1
-        if simulation.fleet.agents[turn.asked - 1].activity == IDLE and _ask(
-            dispatch, turn.asked - 1
-        ):
+        if simulation.fleet.agents[index].activity == IDLE and _ask(dispatch, index):
             return True
     if not clock.over:
         illegal = tally.illegal
@@ -152,33 +162,14 @@ def _next_round_time(dispatch: Dispatch) -> float:
 @helper
 def _ask(dispatch: Dispatch, index: int) -> bool:
     """Offer the tasks that an agent could start soonest. With none, it awaits new ones."""
-    simulation, options = dispatch.simulation, dispatch.options
+    simulation = dispatch.simulation
     locate(simulation, index)
-    rules, agent = simulation.world.rules, simulation.fleet.present[index]
-    claim, span, count = dispatch.claims[index], dispatch.spans[index], 0
-    candidates, now = dispatch.candidates[index], agent.free_at
-    released = simulation.known.mask[knowledge_row(simulation, index)]
-    is_heap = len(options) > FEW_OPTIONS
-    _drop_lost_candidates(candidates, span, claim, now)
-    for place in range(span.first, span.end if agent.room > 0 else 0):
-        task, span.seen = candidates[place], max(span.seen, place + 1)
-        if count == len(options) and task.earliest > options[0 if is_heap else -1].start:
-            break
-        travel = travel_time(rules, agent, agent, task)
-        start = service_start(task, now + travel)
-        is_free = (released[task.task] != 0) & (not is_claimed(claim, task.task))
-        if is_free & (start <= task.deadline):
-            if is_heap:
-                rank = room_in_heap(options, count, task.task, start)
-            else:
-                rank = room_in_order(options, count, task.task, start)
-            if rank < len(options):
-                option, count = options[rank], min(count + 1, len(options))
-                option.candidate, option.task = place, task.task
-                option.travel, option.start = travel, start
-    if is_heap:
-        sort_heap(options, count)
-    dispatch.turn.agent, dispatch.turn.offered = index if count else NONE, count
+    agent = simulation.fleet.present[index]
+    span = dispatch.spans[index]
+    _drop_lost_candidates(dispatch.candidates[index], span, dispatch.claims[index], agent.free_at)
+    count = _find_options(dispatch, index) if agent.room > 0 else 0
+    dispatch.turn.agent = index if count else NONE
+    dispatch.turn.offered = count
     span.exhausted = count == 0
     if span.exhausted:
         dispatch.wake_at[index] = simulation.clock.next_release
@@ -186,11 +177,45 @@ def _ask(dispatch: Dispatch, index: int) -> bool:
 
 
 @inline
+def _find_options(dispatch: Dispatch, index: int) -> int:
+    """Returns how many they are."""
+    simulation = dispatch.simulation
+    rules = simulation.world.rules
+    agent = simulation.fleet.present[index]
+    released = simulation.known.mask[knowledge_row(simulation, index)]
+    claim = dispatch.claims[index]
+    candidates = dispatch.candidates[index]
+    span = dispatch.spans[index]
+    options = dispatch.options
+    is_heap = len(options) > FEW_OPTIONS
+    count = 0
+    for number in range(span.first, span.end):
+        task = candidates[number]
+        span.seen = max(span.seen, number + 1)
+        if count == len(options) and task.earliest > options[0 if is_heap else -1].start:
+            break
+        flight = travel_time(rules, agent, agent, task)
+        stop = visit_after(task, agent.free_at, flight, task.deadline)
+        is_free = (released[task.task] != 0) & (not is_claimed(claim, task.task))
+        if is_free & stop.in_time:
+            if is_heap:
+                rank = rank_in_heap(options, count, task.task, stop.start)
+            else:
+                rank = rank_in_order(options, count, task.task, stop.start)
+            if rank < len(options):
+                set_option(options[rank], number, task.task, flight, stop.start)
+                count = min(count + 1, len(options))
+    if is_heap:
+        sort_heap(options, count)
+    return count
+
+
+@inline
 def _drop_lost_candidates(candidates: Array, span: Span, claim: Array, now: float) -> None:
     """Close the ranks of those seen before, without the claimed and the expired."""
     first = span.seen
-    for place in range(span.seen - 1, span.first - 1, -1):
-        task = candidates[place]
+    for number in range(span.seen - 1, span.first - 1, -1):
+        task = candidates[number]
         is_open = (task.deadline >= now) & (not is_claimed(claim, task.task))
         copy_record(candidates[first - 1], task)
         first -= is_open

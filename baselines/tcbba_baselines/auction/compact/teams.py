@@ -53,13 +53,14 @@ def post_for_team(auction: CompactAuction, view: View, scratch: Array) -> bool:
         is_dormant = auction.dormant[task] or not view.released[task]
         if view.flying and is_dormant and not (said | agent.own[task] | agent.rivals.best[task]):
             continue
-        claim = _team_claim(auction, view, task)
-        is_moot = _has_closed(view, task) or (said > RESERVED and claim == DONE)
+        has_closed = _has_closed(view, task)
+        claim = 0 if has_closed else _team_claim(auction, view, task)
+        is_moot = has_closed or (said > RESERVED and claim == DONE)
         is_moot |= said == OFFERED and claim == 0 and agent.statuses[task].done
         is_changed |= claim != said and not is_moot
         auction.team_claims[task] = claim
         is_foreign = view.flying and view.released[task] and not is_own(agent, task)
-        auction.dormant[task] = is_foreign or _has_closed(view, task)
+        auction.dormant[task] = is_foreign or has_closed
     if is_changed:
         first, stop = _teammates(agent.board)
         score = 0
@@ -96,8 +97,6 @@ def _team_claim(auction: CompactAuction, view: View, task: int) -> int:
     status = agent.statuses[task]
     standing = auction.standings[task]
     held = max(agent.own[task], agent.rivals.best[task])
-    if _has_closed(view, task):
-        return 0
     if not is_own(agent, task):
         is_orphan = status.holder == NONE and not (standing.pool or view.flying)
         return OFFERED if is_orphan and auction.passes.number == 0 else int(held)
@@ -107,10 +106,15 @@ def _team_claim(auction: CompactAuction, view: View, task: int) -> int:
         # Others must know that it is taken if they might come for it.
         may_come = standing.was_offered or agent.memory.failures
         return int(held) if held > RESERVED and may_come else 0
-    could_be_ours = auction.team_serves[type_column(view.tasks[task], len(auction.team_serves))]
-    is_early = view.flying and could_be_ours and step - standing.claimed_at < team.grace
+    is_recent = view.flying and step - standing.claimed_at < team.grace
+    is_early = is_recent and _could_be_ours(auction, view, task)
     team.must_review |= is_early  # The grace may run out in the next step.
     return 0 if status.done or (is_early and auction.team_claims[task] != OFFERED) else OFFERED
+
+
+@inline
+def _could_be_ours(auction: CompactAuction, view: View, task: int) -> bool:
+    return bool(auction.team_serves[type_column(view.tasks[task], len(auction.team_serves))])
 
 
 @inline
