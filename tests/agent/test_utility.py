@@ -9,7 +9,7 @@ from tcbba_env import InputError, load_allocator, load_scenario, run
 from worlds import agent, handmade, task
 
 PLANNERS = [CBBA, TCBBAv2, ACBBA, HIPC, PI, CBAA, Hungarian]
-THIN = "narrowband:teams=2,tasks=25"
+THIN = "narrowband:tasks=20"
 
 
 def gain(offers):

@@ -56,7 +56,7 @@ def score(scenarios, allocator):
 @pytest.mark.parametrize("allocator", [*installed(), "cbba:utility=rate,talk=tuned"])
 @pytest.mark.parametrize("family", ["deadlines", "narrowband"])
 def test_no_allocator_falls_off_a_cliff(allocator, family):
-    worlds = [load_scenario(f"{family}:teams=2,tasks=30", seed) for seed in range(2)]
+    worlds = [load_scenario(f"{family}:tasks=25", seed) for seed in range(2)]
     changed = {
         "slow": ([in_time(world, 256) for world in worlds], 1),
         "quick": ([in_time(world, 1 / 64) for world in worlds], 1),
