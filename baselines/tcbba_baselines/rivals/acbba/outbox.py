@@ -29,7 +29,6 @@ CHOSEN = -1.0
 # Before the take-off, repeats have more of the link. These were chosen on training worlds.
 PLANNING_PERIOD = 3  # The fewest steps between them.
 PLANNING_SHARE = 0.5  # Of the agent's share of the link.
-FIRST_PAUSE = 0.2  # Of the period.
 REPEAT_WEIGHT = 0.02  # Beside news.
 SOON = 10  # A task that opens only in so many steps is half as urgent.
 
@@ -74,19 +73,17 @@ def _queue_repeats(auction: AsyncAuction, view: View, link: int) -> None:
     for task in range(len(auction.times)):
         size += USUAL_BYTES * int(_is_live(auction, view, task))
     if view.flying:
-        period = shortest = min(max(outbox.period, size / outbox.allowance), 1e9)
+        period = max(outbox.period, size / outbox.allowance)
     else:
         period = max(PLANNING_PERIOD, size / (PLANNING_SHARE * agent.board.links[link].pace))
-        shortest = max(PLANNING_PERIOD, period * FIRST_PAUSE)
+    period = min(period, 1e9)
     for task, slot in enumerate(auction.slots[link]):
-        # A new record is the likeliest to be missing, so its pauses start short and double.
-        pause = min(max(shortest, slot.aired - auction.times[task]), period)
-        if _is_live(auction, view, task) and view.step - slot.aired >= pause:
+        if _is_live(auction, view, task) and view.step - slot.aired >= period:
             weight = max(nearness(auction, agent.rivals.by[task]), REPEAT_WEIGHT)
             queue_record(auction, view, link, task, REPEAT_WEIGHT * weight)
     # Neighbours take turns, so that one can spare the others.
     turn = uniform(scramble(scramble(agent.board.state.me, link), view.step))
-    outbox.resend_at = view.step + int(min(shortest, 1e9) * (0.5 + turn))
+    outbox.resend_at = view.step + int(period * (0.5 + turn))
 
 
 @inline
