@@ -23,6 +23,8 @@ from tcbba_env.board.summaries import read_note_summary, read_task_summary
 from tcbba_env.jit import Array, helper, inline, lazy
 from tcbba_env.simulator.view import Inbox, View
 
+_CHUNK = 16
+
 
 @lazy
 def listen(board: Board, view: View) -> None:
@@ -135,14 +137,24 @@ def _heard(board: Board, view: View, link: int, sender: int, index: int, is_new:
 @inline
 def _notice_tasks(board: Board, view: View) -> None:
     """Those that nobody has told it of."""
-    for task in range(len(board.news)):
-        if (view.released[task] != 0) & (not board.news[task].known):  # One branch, seldom taken.
-            _learn(board, view, task)
-            if board.state.spreads_all:
-                spread(board, view, task)
-            if board.state.known == view.known:
-                break
+    tasks = len(board.news)
+    for first in range(0, tasks, _CHUNK):
+        if first + _CHUNK > tasks or _any_unknown(view.released[first:], board.news[first:]):
+            for task in range(first, min(first + _CHUNK, tasks)):
+                if (view.released[task] != 0) & (not board.news[task].known):
+                    _learn(board, view, task)
+                    if board.state.spreads_all:
+                        spread(board, view, task)
     board.state.known = view.known
+
+
+@inline
+def _any_unknown(released: Array, news: Array) -> bool:
+    """Among the first `_CHUNK`. Without a branch, the processor tests them all at once."""
+    found = False
+    for task in range(_CHUNK):
+        found |= (released[task] != 0) & (not news[task].known)
+    return found
 
 
 @inline

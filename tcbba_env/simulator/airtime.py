@@ -24,14 +24,16 @@ def post(
         send(simulation, sender, message, told)
         return
     agents, links = simulation.fleet.agents, simulation.links
-    queue, team = airtime.queues[sender], sender - len(agents)
+    queue = airtime.queues[sender]
+    team = sender - len(agents)
     queue.agent = agent_of(simulation, sender)
     if agents[queue.agent].activity != FAILED and (team < 0 or links.teams_wired[team].any()):
         place = 1 - queue.front
         copy(airtime.content[sender, place], message)
         copy(airtime.told[sender, place], told)
         parcel = airtime.parcels[sender, place]
-        parcel.bytes, parcel.told = len(message), len(told)
+        parcel.bytes = len(message)
+        parcel.told = len(told)
         simulation.mail.queued[sender, WAITING] = bytes_on_air(simulation, message, told)
 
 
@@ -40,10 +42,15 @@ def transmit(simulation: Simulation, airtime: Airtime | None) -> None:
     """One step on the air. A message is sent off when its last bit has gone out."""
     if airtime is None:
         return
-    radio, queued, agents = simulation.radio, simulation.mail.queued, len(simulation.agreed)
+    if not is_sending(simulation, airtime):
+        return
+    radio = simulation.radio
+    queued = simulation.mail.queued
+    agents = len(simulation.agreed)
     is_priced = radio.round_seconds > 0 and not simulation.clock.flying
     seconds = radio.round_seconds if is_priced else simulation.world.rules.step_seconds
-    radio_bytes, trunk_bytes = radio.bitrate * seconds / 8, radio.team_bitrate * seconds / 8
+    radio_bytes = radio.bitrate * seconds / 8
+    trunk_bytes = radio.team_bitrate * seconds / 8
     for sender, queue in enumerate(airtime.queues):
         if queued[sender, ON_AIR] == 0:
             _start_waiting(simulation, airtime, sender)
@@ -137,9 +144,11 @@ def _share_radio(links: Array, airtime: Airtime, capacity: float) -> None:
 @inline
 def _water_level(queues: Array, talkers: Array, capacity: float) -> float:
     """The most that each may send, if those that want less leave the rest to the others."""
-    level, were_wanting = 0.0, len(talkers) + 1
+    level = 0.0
+    were_wanting = len(talkers) + 1
     while True:
-        spare, wanting = capacity, 0
+        spare = capacity
+        wanting = 0
         for sender in talkers:
             if queues[sender].wanted > level:
                 wanting += 1
@@ -147,7 +156,8 @@ def _water_level(queues: Array, talkers: Array, capacity: float) -> float:
                 spare -= queues[sender].wanted
         if wanting == 0 or wanting >= were_wanting:
             return level if wanting else math.inf
-        level, were_wanting = spare / wanting, wanting
+        level = spare / wanting
+        were_wanting = wanting
 
 
 @inline

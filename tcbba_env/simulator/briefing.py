@@ -1,6 +1,7 @@
 """What an agent is told before the mission: the rules, and nothing that will happen."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -72,6 +73,19 @@ def brief_agents(simulation: Simulation, wiring: Wiring) -> list[Briefing]:
 
 def write_briefings(world: World, wiring: Wiring, seed: int, room: int) -> list[Briefing]:
     """The same before there is a simulation, for messages of `room` bytes."""
+    common = common_briefing(world, wiring, room)
+    return briefings_like(common, _seeds(seed, len(common.teams)))
+
+
+def briefings_like(common: Briefing, seeds: Sequence[int]) -> list[Briefing]:
+    return [
+        _like(common, agent=index, neighbours=common.trunks[team], seed=seeds[index])
+        for index, team in enumerate(common.teams)
+    ]
+
+
+def common_briefing(world: World, wiring: Wiring, room: int) -> Briefing:
+    """What all agents are told. `agent`, `neighbours` and `seed` are left blank."""
     radio = wiring.radio
     teams = tuple(world.agents["team"].astype(int).tolist())
     failures = bool(np.isfinite(world.fails_at).any())
@@ -97,12 +111,7 @@ def write_briefings(world: World, wiring: Wiring, seed: int, room: int) -> list[
     common |= {name: settings[name] for name in _SETTINGS}
     common["radio_range"] = settings["nominal_range"]
     common["trunk_range"] = settings["team_range"]
-    seeds = _seeds(seed, len(teams))
-    first = Briefing(agent=0, neighbours=(), seed=0, **common)
-    return [
-        _like(first, agent=index, neighbours=trunks[team], seed=seeds[index])
-        for index, team in enumerate(teams)
-    ]
+    return Briefing(agent=0, neighbours=(), seed=0, **common)
 
 
 def _like(briefing: Briefing, **changes: Any) -> Briefing:
@@ -116,6 +125,8 @@ def _first_team_links(world: World, wiring: Wiring) -> Array:
     """As they are before anybody moves or fails."""
     agents = world.agents
     radio, wired = wiring.radio, wiring.teams
+    if radio.team_range == math.inf:
+        return wired if radio.team_channel else np.zeros_like(wired)
     speakers = agents[np.searchsorted(agents["team"], np.arange(len(wired)))]
     across, down = (np.subtract.outer(speakers[axis], speakers[axis]) for axis in "xy")
     links: Array = wired & radio.team_channel & (across**2 + down**2 <= radio.team_range**2)

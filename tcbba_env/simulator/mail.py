@@ -58,7 +58,9 @@ def bytes_on_air(simulation: Simulation, message: Array, told: Array) -> int:
 def send(simulation: Simulation, sender: int, message: Array, told: Array) -> None:
     """Send a message over each link of an agent, or of the team `sender - n`, in this step."""
     mail, agents, radio = simulation.mail, simulation.fleet.agents, simulation.radio
-    team, cost, links = sender - len(agents), bytes_on_air(simulation, message, told), 0
+    team = sender - len(agents)
+    cost = bytes_on_air(simulation, message, told)
+    links = 0
     linked = simulation.links.agents[sender] if team < 0 else simulation.links.teams[team]
     speakers, traffic = simulation.links.speakers, mail.traffic[:, sender]
     size = max(len(message), 1)
@@ -71,13 +73,16 @@ def send(simulation: Simulation, sender: int, message: Array, told: Array) -> No
             if linked[end] and lateness(simulation, sender, end) == late:
                 links += 1
                 lost = is_lost(simulation, sender, end)
-                fate, arriving = LOST if lost else DELIVERED, 0 if lost else size
+                fate = LOST if lost else DELIVERED
+                arriving = 0 if lost else size
                 if team < 0:
-                    traffic[end], arrivals[end] = fate, arriving
+                    traffic[end] = fate
+                    arrivals[end] = arriving
                     continue
                 for member in range(speakers[end], _end_of_listeners(simulation, end)):
                     if agents[member].activity != FAILED:
-                        traffic[member], arrivals[member] = fate, arriving
+                        traffic[member] = fate
+                        arrivals[member] = arriving
     simulation.tally.messages += links
     simulation.tally.bytes += links * cost
     # A radio is on the air whether or not anybody listens, but a team without links is not.
@@ -92,8 +97,8 @@ def _write(mail: Mail, place: int, row: int, message: Array, told: Array) -> Non
     content, tasks = mail.content[place, row], mail.told[place, row]
     content[0] = 0
     copy(content, message)
-    for index in range(len(tasks)):
-        tasks[index] = told[index] if index < len(told) else NONE
+    fill(tasks, NONE)
+    copy(tasks, told[: len(tasks)])
 
 
 @inline

@@ -8,15 +8,15 @@ code where that is None.
 from tcbba_env.board.listening import listen
 from tcbba_env.board.numbers import get_number, put_number
 from tcbba_env.board.speaking import speak, would_speak
-from tcbba_env.board.state import RADIO, TRUNK, hush, note_of, post, repeat_all
+from tcbba_env.board.state import RADIO, TRUNK, Board, hush, note_of, post, repeat_all
 from tcbba_env.envs.dispatch.claims import give_way, hear_pick, is_claimed, mark_claimed
 from tcbba_env.envs.dispatch.state import Dispatch, Option, Relay
 from tcbba_env.jit import Array, helper, inline, member, other_member
 from tcbba_env.scenario.world import FAILED, FLYING
 from tcbba_env.simulator.airtime import clear_shares, is_sending
 from tcbba_env.simulator.clock import survey
-from tcbba_env.simulator.mail import clear_slot
-from tcbba_env.simulator.news import hear_news, sense_tasks
+from tcbba_env.simulator.mail import clear_slot, slot
+from tcbba_env.simulator.news import hear_news, knowledge_row, sense_tasks
 from tcbba_env.simulator.rounds import clear_header, is_talking, post_messages
 from tcbba_env.simulator.state import FOUND_TAKEN, SERVED, Actions
 from tcbba_env.simulator.view import View, with_view
@@ -80,9 +80,11 @@ def all_listen(dispatch: Dispatch, relay: Relay | None) -> None:
         own = member(relay, 0)
         for index in range(len(dispatch.claims)):
             if simulation.fleet.agents[index].activity != FAILED:
-                own = other_member(own, relay, index)
-                has_more |= _listens(simulation, index, own, own.action)
-                _take_in(dispatch, own, index)
+                if _may_hear(dispatch, relay, index):
+                    own = other_member(own, relay, index)
+                    _listens(simulation, index, own, own.action)
+                    _take_in(dispatch, own, index)
+                has_more |= _has_pending(member(relay.board, index))
         if has_more and not turn.instant:
             turn.last_round = max(turn.last_round, simulation.clock.step + 1)
 
@@ -108,6 +110,24 @@ def _may_speak(dispatch: Dispatch, relay: Relay, index: int) -> bool:
     return would_speak(links[RADIO], dispatch.simulation.mail.queued[index], clock.step)
 
 
+@inline
+def _may_hear(dispatch: Dispatch, relay: Relay, index: int) -> bool:
+    """Without a message or a new task, only a failure could change anything on its board."""
+    simulation = dispatch.simulation
+    known = simulation.known.counts[knowledge_row(simulation, index)]
+    if dispatch.turn.failures or not simulation.clock.step:
+        return True
+    arrived = 0
+    for size in simulation.mail.sizes[slot(simulation), index]:
+        arrived |= size
+    return arrived != 0 or known != member(relay.board, index).state.known
+
+
+@inline
+def _has_pending(board: Board) -> bool:
+    return bool(board.links[RADIO].pending or (board.state.speaker and board.links[TRUNK].pending))
+
+
 @with_view
 @inline
 def _speaks(own: Relay, view: View, action: Actions) -> bool:
@@ -124,10 +144,8 @@ def _speaks(own: Relay, view: View, action: Actions) -> bool:
 @with_view
 @inline
 def _listens(own: Relay, view: View, _action: Actions) -> bool:
-    """Returns whether it has something to say."""
-    board = own.board
-    listen(board, view)
-    return bool(board.links[RADIO].pending or (board.state.speaker and board.links[TRUNK].pending))
+    listen(own.board, view)
+    return True
 
 
 @with_view

@@ -1,5 +1,6 @@
 """Allocates a dispatch, and puts it at the start of its mission."""
 
+import math
 from dataclasses import replace
 from functools import lru_cache
 
@@ -23,7 +24,7 @@ from tcbba_env.envs.dispatch.state import (
 )
 from tcbba_env.jit import Array, copy, fill, inline, kernel, view_as
 from tcbba_env.scenario.world import NONE, World
-from tcbba_env.simulator.briefing import Briefing, brief_agents
+from tcbba_env.simulator.briefing import Briefing, brief_agents, briefings_like, common_briefing
 from tcbba_env.simulator.setup import (
     DEFAULT_MAX_ROUNDS,
     message_room,
@@ -66,9 +67,9 @@ def reload_dispatch(dispatch: Dispatch, world: World, wiring: Wiring, seed: int)
     """As `new_dispatch`, in the memory of one that was made for the same wiring."""
     _reload(dispatch, world, seed, _opening_order(world))
     if (relay := dispatch.relay) is not None:
-        briefing = brief_agents(dispatch.simulation, wiring)[0]
+        common = common_briefing(world, wiring, dispatch_room(world, wiring))
         # A board does not depend on these, so most worlds of a family begin with the same.
-        blanks = _blank_boards(replace(briefing, seed=0, fleet=(), sensor_ranges=()))
+        blanks = _blank_boards(replace(common, fleet=(), sensor_ranges=()))
         for used, blank in zip(relay.board, blanks, strict=True):
             np.asarray(used).view(np.uint8)[:] = np.asarray(blank).view(np.uint8)
         relay.picks.fill(NONE)
@@ -78,11 +79,7 @@ def reload_dispatch(dispatch: Dispatch, world: World, wiring: Wiring, seed: int)
 
 @lru_cache(maxsize=4)
 def _blank_boards(common: Briefing) -> Board:
-    briefings = [
-        replace(common, agent=agent, neighbours=common.trunks[team])
-        for agent, team in enumerate(common.teams)
-    ]
-    return new_boards(briefings, NOTE_BYTES)
+    return new_boards(briefings_like(common, [0] * len(common.teams)), NOTE_BYTES)
 
 
 def _new_relay(simulation: Simulation, wiring: Wiring) -> Relay:
@@ -139,6 +136,9 @@ def _restart(dispatch: Dispatch, openings: Array) -> None:
     turn = dispatch.turn
     turn.agent = turn.next_round = NONE
     turn.offered = turn.asked = turn.last_round = 0
+    turn.failures = False
+    for fails_at in dispatch.simulation.world.fails_at:
+        turn.failures |= fails_at < math.inf
     fill(dispatch.claims, 0)
     fill(dispatch.has_news, False)
     fill(dispatch.wake_at, 0)
