@@ -72,6 +72,11 @@ def test_a_row_that_is_commented_out_is_no_task(rows, names, read):
     assert ids(scenario) == names and "commented out" in said
 
 
+def test_a_spreadsheets_error_is_no_comment(load):
+    with pytest.raises(InputError, match="line 3, column 'x': must be a number, got '#DIV/0!'"):
+        load("x,y\n1,2\n#DIV/0!,3\n", agents=1)
+
+
 def test_names_may_all_start_with_the_mark_of_a_comment(load):
     assert ids(load("name,x,y\n#a,200,150\n#b,450,300\n", agents=1)) == ["#a", "#b"]
 

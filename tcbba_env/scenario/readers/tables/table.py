@@ -30,6 +30,7 @@ _WORDY_SETTINGS = ("network.agents", "network.teams", "network.channels", "dista
 _TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _COMMENT = ("#", "//", "```")
 _DEPOT = re.compile(r"d[eé]p[oô]t[\W_]?\d*", re.I)
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]+[!?])")
 _NOTHING = ("-", "\N{EN DASH}", "na", "n/a", "none")
 
 
@@ -166,13 +167,15 @@ class Table:
             return True
         if not any(map(readings, others)):
             return first.startswith(_COMMENT)
-        if not row.cells[0].startswith(_COMMENT) or self._is_name(first):
+        if not row.cells[0].startswith(_COMMENT) or self._is_data(first):
             return False
         warn(self._sheet.place(row), f"ignored {brief(first)} as a row that is commented out")
         return True
 
-    def _is_name(self, text: str) -> bool:
-        """Such as "#4", if all rows start with the mark, or the others' names are no numbers."""
+    def _is_data(self, text: str) -> bool:
+        """A mark is no comment if all rows have it, in "#N/A", or in "#4" among other names."""
+        if _SPREADSHEET_ERROR.fullmatch(text):
+            return True
         return self._all_are_marked or (text[1:].isdigit() and self._opens_with_names)
 
     def _setting(self, row: Row) -> tuple[Meaning, str] | None:
