@@ -109,6 +109,7 @@ from tcbba_env.simulator.travel import (
     distance,
     fly_towards,
     has_shortcuts,
+    leg_length,
     time_to_end,
     travel_time,
 )
@@ -204,6 +205,7 @@ __all__ = [
     "kernel",
     "last_start",
     "lazy",
+    "leg_length",
     "listen",
     "marginal_gain",
     "member",

@@ -5,7 +5,17 @@ from typing import Any
 import numpy as np
 
 from tcbba_env import Briefing, InputError
-from tcbba_env.kit import AgentRow, Array, Rules, TaskRow, inline, serving, type_column
+from tcbba_env.kit import (
+    AgentRow,
+    Array,
+    Rules,
+    TaskRow,
+    inline,
+    kernel,
+    leg_length,
+    serving,
+    type_column,
+)
 
 
 def rules_of(briefing: Briefing) -> dict[str, Any]:
@@ -48,6 +58,13 @@ def can_serve(skills: Array, agent: int, task: TaskRow) -> bool:
     return bool(skills[agent, type_column(task, skills.shape[1])])
 
 
+@kernel
+def _measure(rules: Rules, origins: Array, goals: Array, lengths: Array) -> None:
+    for row, origin in enumerate(origins):
+        for column, goal in enumerate(goals):
+            lengths[row, column] = leg_length(rules, origin, goal)
+
+
 class Fleet:
     """The same, for an allocator that plans in Python."""
 
@@ -63,9 +80,15 @@ class Fleet:
         columns = np.minimum(tasks["type"] + 1, self._skills.shape[1] - 1)
         return self._skills[:, columns.astype(int)]
 
-    def crew(self, agent: int, tasks: Array, among: Array | bool = True) -> Array:
+    def distances(self, places: Array) -> Array:
+        """float[agents, places]: from each agent's start."""
+        lengths = np.empty((len(self.starts), len(places)))
+        _measure(self.rules, self.starts, places, lengths)
+        return lengths
+
+    def crew(self, agent: int, tasks: Array | None = None, among: Array | bool = True) -> Array:
         """The agent and those that compete with it. All do if one of `tasks` has no type."""
-        first_column = 0 if (tasks["type"] < 0).any() else 1
+        first_column = 0 if tasks is not None and (tasks["type"] < 0).any() else 1
         skills = self._skills[:, first_column:] & np.c_[among]
         members = competitors(skills, [agent], through_others=True)[0]
         members[agent] = True

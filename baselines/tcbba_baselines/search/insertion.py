@@ -2,7 +2,8 @@
 
 from tcbba_baselines.search.draft import Status, chance
 from tcbba_baselines.search.routes import Plan, has_room, onward
-from tcbba_env.kit import NONE, Array, Record, helper, inline, reward, service_start, travel_time
+from tcbba_baselines.search.time_price import price_at
+from tcbba_env.kit import NONE, Array, Record, helper, inline, travel_time, visit_after
 
 
 class Criteria(Record):
@@ -55,15 +56,17 @@ def better_place(
             break
         if max(before.leave + after.leg, task.earliest) + task.duration > after.latest + overrun:
             continue  # It would not fit even without a detour.
-        arrival = before.leave + travel_time(rules, agent, before, task)
-        start = service_start(task, arrival)
-        next_arrival = start + task.duration + onward(rules, agent, task, after)
-        if start > closes or next_arrival > after.latest + overrun:
+        trip = visit_after(task, before.leave, travel_time(rules, agent, before, task), closes)
+        next_arrival = trip.departure + onward(rules, agent, task, after)
+        if not trip.in_time or next_arrival > after.latest + overrun:
             continue
-        used = next_arrival - before.leave - after.leg - (1 - criteria.waiting) * (start - arrival)
-        cost = max(used, 0.0) + criteria.overhead
+        added = next_arrival - before.leave - after.leg
+        wait = trip.start - trip.arrival
+        cost = max(added - (1 - criteria.waiting) * wait, 0.0) + criteria.overhead
         if task.value > merit * cost and chance(status) >= criteria.blink:
-            gain = reward(task, start) if task.discount else task.value
+            gain = trip.reward
+            if plan.price.rate:
+                gain -= (added - wait) * price_at(plan.price, trip.departure - (added - wait) / 2)
             gain -= criteria.delay * after.decay * max(next_arrival - after.start, 0.0)
             if gain > merit * cost:
                 merit, chosen = gain / cost, place

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tcbba_baselines.search.routes import Plan
-from tcbba_env.kit import NONE, Array, distance, helper
+from tcbba_env.kit import NONE, Array, helper, leg_length
 
 MAX_NEIGHBOURS = 100
 
@@ -18,7 +18,7 @@ class Neighbours(NamedTuple):
     lists: Array  # int32[m, MAX_NEIGHBOURS], nearest first
     counts: Array  # int[m]: the length of each list, or NONE
     gaps: Array  # float64[MAX_NEIGHBOURS]: scratch
-    speed: float
+    speed: Array  # float64[1]: of a typical agent
 
 
 def new_neighbours(plan: Plan) -> Neighbours:
@@ -30,7 +30,7 @@ def new_neighbours(plan: Plan) -> Neighbours:
         lists=np.empty((len(crews), MAX_NEIGHBOURS), np.int32),
         counts=np.full(len(crews), NONE),
         gaps=np.empty(MAX_NEIGHBOURS),
-        speed=float(plan.agents["speed"].mean()),
+        speed=plan.agents["speed"].mean(keepdims=True),
     )
 
 
@@ -45,7 +45,7 @@ def list_neighbours(plan: Plan, neighbours: Neighbours, centre: int) -> int:
                 continue
             other = plan.tasks[target]
             apart = max(other.earliest - task.latest, task.earliest - other.latest, 0.0)
-            way = distance(plan.rules, other.x - task.x, other.y - task.y) / neighbours.speed
+            way = leg_length(plan.rules, task, other) / neighbours.speed[0]
             gap = -1.0 if target == centre else way + apart
             if count == len(gaps) and gap >= gaps[-1]:
                 continue

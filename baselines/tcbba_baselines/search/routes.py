@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tcbba_baselines.search.time_price import TimePrice, price_at
 from tcbba_env.kit import (
     NONE,
     AgentRow,
@@ -13,14 +14,15 @@ from tcbba_env.kit import (
     Record,
     Rules,
     World,
+    first_visit,
+    has_shortcuts,
     helper,
     inline,
     kernel,
     last_start,
-    reward,
-    service_start,
     time_to_end,
     travel_time,
+    visit_after,
 )
 
 
@@ -56,6 +58,7 @@ class Plan(NamedTuple):
     stops: Array  # Stop[n, longest route + 2]
     routes: Array  # Route[n]
     owners: Array  # int[m]: the agent whose route holds the task, or NONE
+    price: TimePrice
 
 
 def new_plan(world: World, foresees: bool = False) -> Plan:
@@ -71,23 +74,28 @@ def new_plan(world: World, foresees: bool = False) -> Plan:
         stops=Stop.zeros(agents, longest + 2),
         routes=Route.zeros(agents),
         owners=np.full(tasks, NONE),
+        price=TimePrice.new(),
     )
-    _prepare(plan)
+    prepare(plan, np.arange(tasks))
     return plan
 
 
 @kernel
-def _prepare(plan: Plan) -> None:
+def prepare(plan: Plan, targets: Array) -> None:
+    """Put each agent at the head of its route, and narrow `closes` to what is legal."""
     rules = plan.rules
     for index in range(len(plan.agents)):
-        agent, origin, closes = plan.agents[index], plan.stops[index, 0], plan.closes[index]
-        origin.task, origin.x, origin.y, origin.leave = NONE, agent.x, agent.y, agent.free_at
-        for target in range(len(closes)):
+        agent = plan.agents[index]
+        closes = plan.closes[index]
+        origin = plan.stops[index, 0]
+        origin.task = NONE
+        origin.x, origin.y = agent.x, agent.y
+        origin.leave = agent.free_at
+        for target in targets:
             task = plan.tasks[target]
             last = min(closes[target], last_start(rules, agent, task))
-            # With rounded distances, a detour can be quicker than the straight way.
-            way = 0.0 if rules.distance_scale else travel_time(rules, agent, agent, task)
-            in_reach = service_start(task, agent.free_at + way) <= last or target == agent.task
+            way = 0.0 if has_shortcuts(rules) else travel_time(rules, agent, agent, task)
+            in_reach = visit_after(task, agent.free_at, way, last).in_time or target == agent.task
             closes[target] = last if in_reach and agent.room > 0 else -math.inf
 
 
@@ -134,12 +142,18 @@ def retime(plan: Plan, index: int, changed: int) -> int:
     for place in range(changed, route.length + 1):
         before, stop = stops[place - 1], stops[place]
         task = plan.tasks[stop.task]
-        stop.x, stop.y, stop.leg = task.x, task.y, travel_time(rules, agent, before, task)
-        stop.start = service_start(task, before.leave + stop.leg)
-        if place == 1 and stop.task == agent.task:  # It flies on, and arrives as it would have.
-            stop.start = agent.start
-        stop.leave = stop.start + task.duration
-        stop.reward = reward(task, stop.start) if task.discount else task.value
+        stop.x, stop.y = task.x, task.y
+        stop.leg = travel_time(rules, agent, before, task)
+        if place == 1 and stop.task == agent.task:
+            trip = first_visit(rules, agent, plan.tasks, stop.task)
+        else:
+            trip = visit_after(task, before.leave, stop.leg, math.inf)
+        stop.start = trip.start
+        stop.leave = trip.departure
+        stop.reward = trip.reward
+        if plan.price.rate:
+            busy = stop.leg + task.duration
+            stop.reward -= busy * price_at(plan.price, stop.leave - busy / 2)
     end = stops[route.length + 1]
     end.task, end.x, end.y, end.decay = NONE, agent.end_x, agent.end_y, 0.0
     end.leg, end.latest = time_to_end(rules, agent, stops[route.length]), math.inf

@@ -21,7 +21,6 @@ from tcbba_baselines.onboard.cockpit import (
     wake,
 )
 from tcbba_baselines.silent.crew import Crew, Solutions
-from tcbba_baselines.silent.heir import Heir
 from tcbba_baselines.silent.scout import Scout
 from tcbba_env import Briefing
 from tcbba_env.kit import (
@@ -53,15 +52,18 @@ class Silent(CompiledAllocator):
     effort: float = 1.0
 
     def __post_init__(self) -> None:
-        effort = self.effort
-        if isinstance(effort, bool) or not (isinstance(effort, Real) and 0 < effort <= MOST_EFFORT):
-            raise ValueError(f"effort must be above 0 and at most 1e6, got {brief(effort)}")
+        check_effort(self.effort)
 
     def agents(self, briefings: Sequence[Briefing]) -> CompiledAgents:
         state = Agent(new_cockpits(len(briefings), briefings[0].task_slots))
         fleet, solutions = Fleet(briefings[0]), Solutions()
         pilots = [Pilot(briefing, fleet, self.effort, solutions) for briefing in briefings]
         return CompiledAgents(act, state, partial(explain, STAGES), partial(connect, pilots))
+
+
+def check_effort(effort: float) -> None:
+    if isinstance(effort, bool) or not (isinstance(effort, Real) and 0 < effort <= MOST_EFFORT):
+        raise ValueError(f"effort must be above 0 and at most 1e6, got {brief(effort)}")
 
 
 class Agent(NamedTuple):
@@ -86,7 +88,6 @@ class Pilot:
         self._me = briefing.agent
         self._known = np.zeros(briefing.task_slots, bool)
         self._crew = Crew(briefing, fleet, effort, solutions)
-        self._heir = Heir(briefing, fleet, self._crew, effort) if briefing.failures else None
         self._scout = Scout(briefing, fleet, effort) if briefing.sensors else None
 
     def __call__(self, agent: Agent) -> None:
@@ -105,9 +106,7 @@ class Pilot:
             if trip := scout.excursion(seen):
                 return [trip[0]], trip[1], LOOKING
             return scout.route, math.inf, OWN
-        has_new_plan = len(new) > 0 and crew.take_in(seen, new)
+        if len(new):
+            crew.take_in(seen, new)
         seen.owners[:] = crew.owners
-        if self._heir and len(crew.flights) > 1:
-            self._heir.take_in(seen, has_new_plan)
-            return *self._heir.safe_route(seen), OWN
         return crew.route, math.inf, COMMON

@@ -7,8 +7,8 @@ import numpy as np
 
 from tcbba_baselines.agent.fleet import Fleet
 from tcbba_baselines.onboard.cockpit import Cockpit
-from tcbba_baselines.onboard.flight import Flight
 from tcbba_baselines.onboard.problem import Problem
+from tcbba_baselines.onboard.reckoning import Course
 from tcbba_env import Briefing
 from tcbba_env.kit import NONE, Array
 
@@ -36,7 +36,7 @@ class Solutions:
 
 
 class Crew:
-    """The agents with which one agent shares its tasks, and their flights."""
+    """The agents with which one agent shares its tasks, and their courses."""
 
     def __init__(
         self, briefing: Briefing, fleet: Fleet, effort: float, solutions: Solutions
@@ -46,45 +46,45 @@ class Crew:
         self._open = np.zeros(briefing.task_slots, bool)
         self.tasks = np.zeros(briefing.task_slots, bool)  # All that have fallen to this crew.
         self.owners = np.full(briefing.task_slots, NONE)
-        self.flights: dict[int, Flight] = {}
+        self.courses: dict[int, Course] = {}
         self.route: list[int] = []  # The agent's own.
 
     def take_in(self, seen: Cockpit, new: Array) -> bool:
         """Plan again if any of the `new` tasks is this crew's. Returns whether one is."""
         now, rules, tasks = float(seen.panel.now), self._fleet.rules, seen.tasks
-        if not self.flights:
-            self.flights = self._first_flights(seen)
-        members = list(self.flights)
+        if not self.courses:
+            self.courses = self._first_courses(seen)
+        members = list(self.courses)
         ours = new[self._is_ours(tasks[new], members)]
         if not len(ours):
             return False
         self._open[ours] = self.tasks[ours] = True
-        for flight in self.flights.values():
-            self._open[flight.served(now)] = False
+        for course in self.courses.values():
+            self._open[course.served(now)] = False
         self.owners[self._open] = NONE
         self._open &= tasks["latest"] >= now - rules.step_seconds
         share = max(self._open[ours].sum() / max(self._open.sum(), 1), LEAST_SHARE)
         problem = Problem(
             rules,
-            np.array([flight.at(now) for flight in self.flights.values()]),
+            np.array([course.at(now) for course in self.courses.values()]),
             tasks,
             self._fleet.can_serve(tasks)[members] & self._open,
-            [flight.ahead(now) for flight in self.flights.values()],
+            [course.ahead(now) for course in self.courses.values()],
             self._effort * ITERATIONS_PER_TASK * share,
             COMMON_SEED + int(self.tasks.sum()),
         )
         for member, route in zip(members, self._solutions.solve(problem, now), strict=True):
-            self.flights[member] = self.flights[member].turn(now, route)
+            self.courses[member] = self.courses[member].turn(now, route)
             self.owners[route] = member
-        self.route = list(self.flights[self._briefing.agent].starts)
+        self.route = list(self.courses[self._briefing.agent].starts)
         return True
 
-    def _first_flights(self, seen: Cockpit) -> dict[int, Flight]:
+    def _first_courses(self, seen: Cockpit) -> dict[int, Course]:
         """Of those who know what this agent knows, and compete with it."""
         briefing, fleet, teams = self._briefing, self._fleet, self._fleet.starts["team"]
         informed = (teams == teams[briefing.agent]) | (not briefing.news)
         members = fleet.crew(briefing.agent, seen.tasks[seen.known], informed).tolist()
-        return {each: Flight(fleet.rules, fleet.starts[each], seen.tasks, []) for each in members}
+        return {each: Course(fleet.rules, fleet.starts[each], seen.tasks, []) for each in members}
 
     def _is_ours(self, tasks: Array, members: list[int]) -> Array:
         """A task falls to the crew of the nearest agent that can serve it, at the start.

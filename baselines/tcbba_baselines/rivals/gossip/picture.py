@@ -7,7 +7,7 @@ import numpy as np
 
 from tcbba_baselines.agent.fleet import Fleet
 from tcbba_baselines.onboard.cockpit import Cockpit, been_to, route_ahead
-from tcbba_baselines.onboard.flight import Flight
+from tcbba_baselines.onboard.reckoning import Course
 from tcbba_baselines.rivals.gossip.notes import TICKS, Note, Plan, read_note
 from tcbba_baselines.rivals.gossip.state import Agent
 from tcbba_env.kit import AgentRow, Array, note_of
@@ -26,7 +26,7 @@ class Picture:
         self.tick = float(fleet.rules.horizon) / TICKS
         self.notes: dict[int, Note] = {}
         self.versions: dict[int, int] = {}
-        self._flights: dict[int, tuple[object, Flight]] = {}  # Each with what it rests on.
+        self._courses: dict[int, tuple[object, Course]] = {}  # Each with what it rests on.
         self._done = np.zeros(tasks, bool)
         self._take_off, self._was_flying = 0.0, False
 
@@ -38,7 +38,7 @@ class Picture:
         self.routes: Plan = {}  # Of those that it takes to be alive.
         self.posted: list[int] | None = None  # What the others take its own route to be.
         self._rows: dict[int, AgentRow] = {}
-        self._trials: dict[tuple[int, ...], Flight] = {}
+        self._trials: dict[tuple[int, ...], Course] = {}
 
     def update(self, agent: Agent) -> None:
         seen, board = agent.cockpit, agent.board
@@ -57,39 +57,39 @@ class Picture:
                 self._read(author, *note_of(board, author))
             if author not in self.notes:
                 continue
-            flight = self._flight(author)
+            course = self._course(author)
             if author == self._me:
-                self.posted = flight.ahead(now) if seen.panel.flying else self.notes[author].route
+                self.posted = course.ahead(now) if seen.panel.flying else self.notes[author].route
             elif lost[author]:
                 steps = seen.panel.step - board.authors[author].seen
-                self.open[flight.served(flown - steps * self._fleet.rules.step_seconds)] = False
+                self.open[course.served(flown - steps * self._fleet.rules.step_seconds)] = False
             else:
-                self.open[flight.served(flown)] = False
-                self.routes[author] = flight.ahead(flown)
-                self._trials[author, *self.routes[author]] = flight
+                self.open[course.served(flown)] = False
+                self.routes[author] = course.ahead(flown)
+                self._trials[author, *self.routes[author]] = course
         self.open &= ~self._done
 
     def row(self, agent: int) -> AgentRow:
         """An agent as it is now. Another is reckoned to be early, by less than three ticks."""
         if agent not in self._rows:
-            self._rows[agent] = self._flights[agent][1].at(self._flown)
+            self._rows[agent] = self._courses[agent][1].at(self._flown)
         return self._rows[agent]
 
     def outcome(self, changes: Plan) -> Outcome:
         """If these agents fly these routes, and the others keep theirs."""
         first: dict[int, tuple[float, int, float]] = {}
-        flights = {
+        courses = {
             each: self._trial(each, changes.get(each, own)) for each, own in self.routes.items()
         }
         is_open = self.open.tolist()
-        for agent, flight in flights.items():
-            for task, start in flight.starts.items():
-                claim = (start, agent, flight.rewards[task])
+        for agent, course in courses.items():
+            for task, start in course.starts.items():
+                claim = (start, agent, course.rewards[task])
                 if is_open[task] and claim < first.get(task, (math.inf,)):
                     first[task] = claim
         plan = {
-            agent: [task for task in flight.starts if task in first and first[task][1] == agent]
-            for agent, flight in flights.items()
+            agent: [task for task in course.starts if task in first and first[task][1] == agent]
+            for agent, course in courses.items()
         }
         return Outcome(math.fsum(claim[2] for claim in first.values()), plan)
 
@@ -107,21 +107,21 @@ class Picture:
             self.notes[author] = note
             self._done[note.done] = True
 
-    def _flight(self, author: int) -> Flight:
+    def _course(self, author: int) -> Course:
         """It sets off a tick early, so that rounding never makes its own route look late."""
         note, seen = self.notes[author], self._seen
         route = [task for task in note.route if self._known[task]]
         basis = (self.versions[author], len(route), self._take_off)
-        if author not in self._flights or self._flights[author][0] != basis:
+        if author not in self._courses or self._courses[author][0] != basis:
             origin = self._fleet.starts[[author]][0]  # For its speed and its end point.
             origin.x, origin.y = (each * origin.speed * self.tick for each in (note.x, note.y))
             origin.free_at = max(note.free_at * self.tick, self._take_off) - self.tick
             origin.room = note.room
-            self._flights[author] = basis, Flight(self._fleet.rules, origin, seen.tasks, route)
-        return self._flights[author][1]
+            self._courses[author] = basis, Course(self._fleet.rules, origin, seen.tasks, route)
+        return self._courses[author][1]
 
-    def _trial(self, agent: int, route: list[int]) -> Flight:
+    def _trial(self, agent: int, route: list[int]) -> Course:
         if (key := (agent, *route)) not in self._trials:
             route = [task for task in route if self.open[task]]
-            self._trials[key] = Flight(self._fleet.rules, self.row(agent), self._seen.tasks, route)
+            self._trials[key] = Course(self._fleet.rules, self.row(agent), self._seen.tasks, route)
         return self._trials[key]

@@ -1,0 +1,57 @@
+"""What the tasks so far say of those to come. It gives every scale, so no constant has a unit."""
+
+from tcbba_baselines.search.time_price import TimePrice
+from tcbba_baselines.shared_plan.tactics import Tactics
+from tcbba_env.kit import AgentRow, Record, Rules, TaskRow, inline, travel_time
+
+LEG_SHARE = 0.6  # A leg of a route, as a share of the way between two random tasks.
+
+
+class Forecast(Record):
+    tasks: int
+    value: float  # Of a task, on average.
+    duration: float
+    flight: float  # To a task.
+    pace: float  # The seconds that a task takes, with the flight to it.
+    x: float  # Of the last task.
+    y: float
+    arrived: int  # Of the tasks that `Tactics.expected` counts,
+    arrived_late: int  # and those of them that were not there at the start.
+
+
+@inline
+def add_task(forecast: Forecast, rules: Rules, first: AgentRow, task: TaskRow) -> None:
+    """`first` is any agent that all members agree on."""
+    if forecast.tasks == 0:
+        forecast.x, forecast.y = first.x, first.y
+    flight = LEG_SHARE * travel_time(rules, first, forecast, task)
+    forecast.x, forecast.y = task.x, task.y
+    forecast.tasks += 1
+    forecast.value += (task.value - forecast.value) / forecast.tasks
+    forecast.duration += (task.duration - forecast.duration) / forecast.tasks
+    forecast.flight += (flight - forecast.flight) / forecast.tasks
+    forecast.pace = max(forecast.duration + forecast.flight, rules.step_seconds)
+
+
+@inline
+def worth(forecast: Forecast, task: TaskRow) -> float:
+    """Its value for its time, where a typical task has 1."""
+    seconds = max(task.duration + forecast.flight, 0.1 * forecast.pace)
+    return task.value / seconds * forecast.pace / forecast.value if forecast.value > 0 else 0.0
+
+
+@inline
+def set_price(
+    price: TimePrice, forecast: Forecast, tactics: Tactics, rules: Rules, now: float
+) -> None:
+    """Time is the dearer the faster tasks come, and free once all have come."""
+    pace = forecast.pace
+    arrivals = forecast.arrived_late / (now + rules.step_seconds)
+    load = arrivals * pace / tactics.servers
+    to_come = tactics.expected - forecast.arrived
+    price.rate = 0.0
+    if to_come > 0 and arrivals > 0:
+        price.rate = tactics.price * forecast.value / pace * load / (load + 1)
+        price.now = now
+        price.ramp = tactics.ramp * pace
+        price.ends = min(rules.horizon, now + to_come / arrivals + price.ramp + tactics.tail * pace)
