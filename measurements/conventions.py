@@ -10,15 +10,14 @@ from unittest.mock import patch
 
 import numpy as np
 
-from tcbba_baselines.silent import allocator, scout
+from tcbba_baselines.silent import scout
 from tcbba_env import load_scenario, run
 
 WITHOUT = {
-    "Heirs": patch.object(allocator, "Heir", lambda *_: None),
     "Strips": patch.object(scout, "LEAST_CHANCE", 1.0),
     "Looking around": patch.object(scout.Scout, "excursion", lambda *_: None),
 }
-FAMILIES = {"Heirs": "attrition", "Strips": "scouting", "Looking around": "scouting"}
+FAMILIES = {"Strips": "scouting", "Looking around": "scouting"}
 
 
 @cache

@@ -17,6 +17,8 @@ AUCTIONS = ["cbba", "cbba:insertion=pinned", "cbba:rebuild=false", "cbba-local",
 # Where an allocator's usual effort would make a test slow.
 BRIEFLY = {
     "search": "search:iterations=30",
+    "hindsight": "hindsight:iterations=30",
+    "shared-plan": "shared-plan:effort=0.01",
     "silent": "silent:effort=0.001",
     "gossip": "gossip:iterations=1",
 }

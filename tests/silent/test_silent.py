@@ -17,11 +17,11 @@ def family(name, seed=0):
 
 @pytest.mark.parametrize("seed", range(30))
 @pytest.mark.parametrize("make", [world, stormy_world])
-def test_agents_that_know_the_same_clash_only_to_check_for_failures(make, seed):
+def test_agents_that_know_the_same_never_clash(make, seed):
     scenario = make(seed)
     result = run_on_both_engines(scenario, QUICK)
     assert (result.messages, result.sent_bytes, result.rounds, result.illegal) == (0, 0, 0, 0)
-    assert result.duplicates == 0 or any(each.fails_at is not None for each in scenario.agents)
+    assert result.duplicates == 0
 
 
 @pytest.mark.parametrize("name", ["attrition", "narrowband", "trunks", "scouting"])
@@ -41,24 +41,6 @@ def test_tasks_that_only_others_know_change_nothing():
     )
     assert one[:4] == other[:4]
     assert one[4:] != other[4:]
-
-
-def test_an_heir_learns_of_a_failure_only_by_going_there():
-    """The owner has four tasks, and the other agent has time to spare."""
-    tasks = [
-        task(f"t{index}", 0, earliest=20 * index, latest=20 * index + 5, duration=4)
-        for index in range(1, 5)
-    ]
-
-    def fly(fails_at):
-        fleet = [agent("owner", fails_at=fails_at), agent("heir", 23)]
-        mission = Mission(handmade(fleet, tasks, horizon=100), "silent")
-        totals = mission.finish()
-        return totals, [routes[1] for routes in mission.flown]
-
-    (early, early_routes), (never, never_routes) = fly(1), fly(99)
-    assert early["served"] == never["served"] == 4
-    assert early_routes[:22] == never_routes[:22]
 
 
 def test_it_earns_more_than_strips_and_than_cbba_where_all_know_all():
@@ -98,7 +80,7 @@ def test_a_policy_can_be_copied_in_flight_and_explains_itself():
     for _ in range(10):
         mission.step()
     insight = mission.policies["agent_0"].explain()
-    assert insight.stage == "flying its own plan"
+    assert insight.stage == "flying its part of the common plan"
     assert len(set(insight.winners.tolist())) > 2
     twin = pickle.loads(pickle.dumps(mission))
     assert twin.finish() == mission.finish()

@@ -33,7 +33,9 @@ def needs_plan(agent: CrewAgent, view: View) -> bool:
         return False
     age = view.now - status.planned_at
     # As time passes, a task that was too dear becomes worth its price.
-    is_due = status.is_stale or (agent.annealer.plan.price.rate > 0 and age >= tactics.refresh * pace)
+    is_due = status.is_stale or (
+        agent.annealer.plan.price.rate > 0 and age >= tactics.refresh * pace
+    )
     if tactics.in_step:
         return is_due
     for member in agent.members[: status.members]:

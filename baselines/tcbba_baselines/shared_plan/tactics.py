@@ -11,10 +11,34 @@ from tcbba_env.kit import NONE, Array, Record, serving
 MOST_MEMBERS = 16
 MESSAGE_BYTES = 60  # A typical message with notes.
 STEPS_PER_TASK = 2  # Tasks are taken to come at least so often, however far the horizon is.
-K = dict(
-    common_load=0.8, notes_load=0.6, sensor_load=0.1, use=1.0, silences=5.0, batch=2, relays=1,
-    price=0.8, ramp=2.0, tail=1.0, heat=0.3, flight_price=0.3, its=60.0, its_notes=4.0, base=10.0, base_notes=3.0, refresh=0.3, lazy=0.3,
-    pinned=1, fade=0.5, least=0.15, gap=0.2, poor=0.6, lead=1.5, late=0.3, urgency=1.0, mate=1.0,
+K = dict(  # noqa: C408
+    common_load=0.8,
+    notes_load=0.6,
+    sensor_load=0.1,
+    use=0.75,
+    silences=8.0,
+    batch=2,
+    relays=1,
+    price=1.0,
+    ramp=2.0,
+    tail=1.0,
+    heat=0.3,
+    flight_price=0.3,
+    its=30.0,
+    its_notes=4.0,
+    base=10.0,
+    base_notes=3.0,
+    refresh=0.3,
+    lazy=0.3,
+    pinned=1,
+    fade=0.2,
+    least=0.15,
+    gap=0.2,
+    poor=0.6,
+    lead=1.5,
+    late=0.3,
+    urgency=1.0,
+    mate=1.0,
 )
 
 
@@ -70,7 +94,9 @@ def choose_tactics(briefing: Briefing, fleet: Fleet) -> dict[str, float] | None:
     is_prompt = briefing.loss == briefing.fading == briefing.delay == briefing.jitter == 0
     reliable = briefing.all_hear and is_prompt
     in_step = reliable and not (briefing.sensors or briefing.failures)
-    least = K["common_load"] if in_step else K["sensor_load"] if briefing.sensors else K["notes_load"]
+    least = (
+        K["common_load"] if in_step else K["sensor_load"] if briefing.sensors else K["notes_load"]
+    )
     is_thin = capacity < least
     largest = max(len(crew(fleet, agent, trunks)) for agent in _one_of_each_kind(briefing))
     is_crowded = largest > MOST_MEMBERS
@@ -96,12 +122,34 @@ def choose_tactics(briefing: Briefing, fleet: Fleet) -> dict[str, float] | None:
         "header_bytes": briefing.header_bytes,
         "task_bytes": briefing.task_bytes,
         "heartbeat": heartbeat,
-        "patience": K["silences"] * heartbeat + briefing.delay + briefing.jitter if may_vanish else math.inf,
+        "patience": K["silences"] * heartbeat + briefing.delay + briefing.jitter
+        if may_vanish
+        else math.inf,
         "expected": briefing.task_slots / (teams if by_team else 1),
         "servers": agents / (teams if by_team else 1),
         "its": K["its"] if in_step or not briefing.news else K["its_notes"],
         "base": K["base"] if in_step else K["base_notes"],
-    } | {k: K[k] for k in ["price", "ramp", "tail", "heat", "flight_price", "refresh", "lazy", "pinned", "fade", "least", "gap", "poor", "lead", "late", "urgency", "mate"]}
+    } | {
+        k: K[k]
+        for k in [
+            "price",
+            "ramp",
+            "tail",
+            "heat",
+            "flight_price",
+            "refresh",
+            "lazy",
+            "pinned",
+            "fade",
+            "least",
+            "gap",
+            "poor",
+            "lead",
+            "late",
+            "urgency",
+            "mate",
+        ]
+    }
 
 
 def crew(fleet: Fleet, agent: int, by_team: bool) -> Array:
