@@ -1,4 +1,4 @@
-"""A note: its author, its step, the author's state, its next tasks and the last that it has been to.
+"""A note: its author, its step, the author's state, and its next and last tasks.
 
 A message is one note after another. Any bytes may be read as one.
 """
