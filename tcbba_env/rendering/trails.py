@@ -63,4 +63,6 @@ class Trails:
         there = math.dist((before["x"], before["y"]), task)
         onward = math.dist(task, (now["x"], now["y"]))
         reach = before["speed"] * (time - self._time)
-        return [_Corner(before["start"], *task)] if there + onward <= reach * (1 + 1e-9) else []
+        return (
+            [_Corner(float(before["start"]), *task)] if there + onward <= reach * (1 + 1e-9) else []
+        )

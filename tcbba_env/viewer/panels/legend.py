@@ -121,9 +121,9 @@ def _news_keys(scene: Scene, snapshot: Snapshot, focus: int, story: int) -> list
     if scene.sensor_ranges.any() or (snapshot.released & ~snapshot.known.any(axis=0)).any():
         keys.append((unfound_mark(_RADIUS), "known to nobody"))
     if story != NONE:
-        knower = marks.disc_mark(9.0, NEWS).copy()
-        marks.draw_mark(knower, marks.agent_mark((0,), 4.5, TEAMS[0]), knower.get_rect().center)
-        keys.append((knower, f"knows {scene.scenario.tasks[story].id}"))
+        informed = marks.disc_mark(9.0, NEWS).copy()
+        marks.draw_mark(informed, marks.agent_mark((0,), 4.5, TEAMS[0]), informed.get_rect().center)
+        keys.append((informed, f"knows {scene.scenario.tasks[story].id}"))
     elif not snapshot.over:
         keys.append((_task(marks.wedge_mark(10.0, NEWS, 1 / 3)), "known to some (share)"))
         keys.append((_task(), "known to all"))
