@@ -1,9 +1,9 @@
 """Speeds of the environments, resets and observations included, and of two commands.
 
-    python measurements/environments.py [--beside PYTHON]
+    python measurements/environments.py [--beside PYTHON] [--only "The batch"]
 
 All is CPU time on one core, except the rows on threads, which need a quiet machine.
-What two installations can both run, they run in turn, and a figure is the median of three.
+What two installations can both run, they run in turn, and a figure is the median of their turns.
 mpe2's simple_spread is measured too, if it is installed.
 """
 
@@ -17,6 +17,7 @@ from typing import Any
 
 import gymnasium
 import numpy as np
+from auction_env import AGENTS, batch
 from side_by_side import answer_of, pythons, timed_command
 
 import tcbba_env
@@ -77,6 +78,17 @@ def vector_rate(worlds: int) -> float:
     return rate(decider(gymnasium.make_vec("tcbba_env/Dispatch-v0", worlds)))
 
 
+def dispatch_batch_rate(scenario: str, worlds: int) -> float:
+    envs = gymnasium.make_vec("tcbba_env/Dispatch-v1", worlds, scenario=scenario, threads=1)
+    return rate(decider(envs))
+
+
+def auction_batch_rate(scenario: str, worlds: int) -> float:
+    """Whole missions with random actions, a round at a step."""
+    play = batch(worlds, 1, scenario=scenario)
+    return AGENTS * rate(play)
+
+
 def threaded_rates(scenario: str, worlds: int) -> list[float]:
     """Of `Dispatch-v1` on one thread and on two, by the wall clock, and their ratio."""
     deciders = [
@@ -135,6 +147,8 @@ def generation_seconds(learner: str, more: int) -> float:
 
 
 SPANS, STEPS, DECISIONS = "{:.2f} s", "{:,.0f} steps/s", "{:,.0f} decisions/s"
+AGENT_STEPS = "{:,.0f} agent-steps/s"
+DISPATCH_BATCH = dispatch_batch_rate, "narrowband"
 ROWS = [
     (f"`tcbba run {PAPER}`, start to exit", SPANS, warm_start_seconds),
     (f"A stepped `tcbba-v2` episode of `{PAPER}`", SPANS, stepped_seconds),
@@ -142,6 +156,17 @@ ROWS = [
     ("The same, planning steps only", STEPS, mission_rate, True),
     ("`dispatch_v0` on `deadlines`", STEPS, dispatch_rate, "dispatch_v0"),
     *((f"The vector environment, {it} worlds", DECISIONS, vector_rate, it) for it in (16, 64, 256)),
+    (
+        "The batch of `auction_v0`, 64 worlds of `narrowband`",
+        AGENT_STEPS,
+        auction_batch_rate,
+        "narrowband",
+        64,
+    ),
+    *(
+        (f"The batch of `Dispatch-v1`, {it} worlds of `narrowband`", DECISIONS, *DISPATCH_BATCH, it)
+        for it in (64, 256)
+    ),
     *(
         (f"A generation of `tcbba train {it}`", SPANS, generation_seconds, it, more)
         for it, more in (("learned-bids", 4), ("learned-dispatch", 20))
@@ -161,15 +186,20 @@ OUR_ROWS = [  # The other installation may lack these.
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", default="", help="The rows whose names hold this text.")
+    parser.add_argument("--turns", type=int, default=3, help="A figure is the median of so many.")
     options, interpreters = pythons(parser)
-    headings = ["What", "Measured", "The other"][: 1 + len(interpreters)]
+    headings = ["What", "Measured"] + ["The other", "Ratio"] * (len(interpreters) > 1)
     print("|", " | ".join(headings), "|\n" + "|---" * len(headings) + "|")
     for name, form, *call in ROWS:
         if options.only in name:
             in_turn = [
-                [answer_of(python, __file__, *call) for python in interpreters] for _ in range(3)
+                [answer_of(python, __file__, *call) for python in interpreters]
+                for _ in range(options.turns)
             ]
-            cells = map(form.format, np.median(in_turn, axis=0))
+            ours, *others = np.median(in_turn, axis=0)
+            cells = [form.format(ours)]
+            for other in others:
+                cells += [form.format(other), f"{ours / other:.2f}"]
             print(f"| {name} |", " | ".join(cells), "|", flush=True)
     for name, form, *call in OUR_ROWS:
         if options.only in name:

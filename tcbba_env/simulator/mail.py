@@ -1,6 +1,6 @@
 """Carries messages over the links, with loss and delay. It never looks inside them."""
 
-from tcbba_env.jit import Array, copy, fill, helper, inline
+from tcbba_env.jit import Array, copy, fill, helper, inline, view_as
 from tcbba_env.scenario.world import FAILED, NONE
 from tcbba_env.simulator.channels import is_lost, lateness
 from tcbba_env.simulator.state import DELIVERED, LOST, SILENT, TASK_BYTES, Mail, Simulation
@@ -46,6 +46,16 @@ def sender_of(simulation: Simulation, row: int) -> int:
 def clear_slot(simulation: Simulation) -> None:
     fill(simulation.mail.sizes[slot(simulation)], 0)
     fill(simulation.mail.traffic, SILENT)
+
+
+@inline
+def has_mail(sizes: Array) -> bool:
+    """Whether any of some `mail.sizes` is above 0. Without a branch, many are tested at once."""
+    flat = view_as(sizes, sizes.dtype)
+    any_size = 0
+    for index in range(len(flat)):
+        any_size |= flat[index]
+    return any_size != 0
 
 
 @inline

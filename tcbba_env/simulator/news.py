@@ -9,7 +9,7 @@ import math
 from tcbba_env.jit import Array, copy_record, helper, inline
 from tcbba_env.scenario.world import EVERYBODY, FAILED, OWN_TEAM, SENSORS
 from tcbba_env.simulator.airtime import post
-from tcbba_env.simulator.mail import agent_of, slot
+from tcbba_env.simulator.mail import agent_of, has_mail, slot
 from tcbba_env.simulator.state import Lookout, News, Simulation
 from tcbba_env.simulator.travel import squared_distance, straight_line
 
@@ -79,9 +79,10 @@ def hear_news(simulation: Simulation, news: News | None) -> None:
     if news is not None:
         place = slot(simulation)
         told, sizes = simulation.mail.told[place], simulation.mail.sizes[place]
-        for row in range(len(told)):
-            if len(told[row]) and told[row, 0] >= 0:
-                _hear_row(simulation, told[row], sizes[:, row])
+        if simulation.radio.news and has_mail(sizes):
+            for row in range(len(told)):
+                if told[row, 0] >= 0:
+                    _hear_row(simulation, told[row], sizes[:, row])
 
 
 @inline

@@ -3,10 +3,11 @@
 from random import Random
 
 import pytest
+from gymnasium.utils.env_checker import data_equivalence
 
 from accounts import Accounts
 from chatter import networked_world
-from tcbba_env import load_scenario, run
+from tcbba_env import dispatch_v1, load_scenario, run
 from tcbba_env.envs.dispatch.setup import new_dispatch
 from tcbba_env.envs.dispatch.turns import advance, pick
 from tcbba_env.envs.episodes import Episodes
@@ -137,3 +138,25 @@ def test_a_rate_at_which_nothing_gets_through_is_like_total_loss(free_planning):
     )
     assert slow.sent_bytes == 0 < lost.sent_bytes
     assert 0 < slow.score == lost.score < run(world, "nearest").score
+
+
+@pytest.mark.parametrize(
+    "scenario",
+    [
+        "narrowband:tasks=15,loss=0.2,delay=1",
+        "scouting:teams=2,tasks=15,range=400",
+        "attrition:tasks=8,channels=team,bitrate=2000",
+    ],
+)
+def test_an_episode_in_used_memory_equals_one_in_new(scenario):
+    def episode(env, seed, steps=1000):
+        answers = [env.reset(seed=seed)]
+        while env.agents and len(answers) < steps:
+            answers.append(env.step(dict.fromkeys(env.agents, 0)))
+        return answers
+
+    used = dispatch_v1.parallel_env(scenario)
+    episode(used, 0, steps=12)  # It is left with messages in its queues.
+    for seed in (1, 2):
+        expected = episode(dispatch_v1.parallel_env(scenario), seed)
+        assert data_equivalence(episode(used, seed), expected, exact=True)

@@ -14,8 +14,8 @@ from tcbba_env.envs.dispatch.state import Dispatch, Option, Relay
 from tcbba_env.jit import Array, helper, inline, member, other_member
 from tcbba_env.scenario.world import FAILED, FLYING
 from tcbba_env.simulator.airtime import clear_shares, is_sending
-from tcbba_env.simulator.clock import survey
-from tcbba_env.simulator.mail import clear_slot, slot
+from tcbba_env.simulator.clock import links_are_stale, survey
+from tcbba_env.simulator.mail import clear_slot, has_mail, slot
 from tcbba_env.simulator.news import hear_news, knowledge_row, sense_tasks
 from tcbba_env.simulator.rounds import clear_header, is_talking, post_messages
 from tcbba_env.simulator.state import FOUND_TAKEN, SERVED, Actions
@@ -73,8 +73,9 @@ def all_listen(dispatch: Dispatch, relay: Relay | None) -> None:
     """The second half: sensors look, and everybody reads what has arrived."""
     if relay is not None:
         simulation, turn = dispatch.simulation, dispatch.turn
-        survey(simulation)
-        sense_tasks(simulation, simulation.news)
+        if turn.sensors or links_are_stale(simulation):  # Otherwise no position matters.
+            survey(simulation)
+            sense_tasks(simulation, simulation.news)
         hear_news(simulation, simulation.news)
         has_more = is_sending(simulation, simulation.airtime)
         own = member(relay, 0)
@@ -114,13 +115,11 @@ def _may_speak(dispatch: Dispatch, relay: Relay, index: int) -> bool:
 def _may_hear(dispatch: Dispatch, relay: Relay, index: int) -> bool:
     """Without a message or a new task, only a failure could change anything on its board."""
     simulation = dispatch.simulation
-    known = simulation.known.counts[knowledge_row(simulation, index)]
     if dispatch.turn.failures or not simulation.clock.step:
         return True
-    arrived = 0
-    for size in simulation.mail.sizes[slot(simulation), index]:
-        arrived |= size
-    return arrived != 0 or known != member(relay.board, index).state.known
+    known = simulation.known.counts[knowledge_row(simulation, index)]
+    has_new_tasks = known != member(relay.board, index).state.known
+    return has_new_tasks or has_mail(simulation.mail.sizes[slot(simulation), index])
 
 
 @inline

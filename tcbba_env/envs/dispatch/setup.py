@@ -23,7 +23,7 @@ from tcbba_env.envs.dispatch.state import (
     Turn,
 )
 from tcbba_env.jit import Array, copy, fill, inline, kernel, view_as
-from tcbba_env.scenario.world import NONE, World
+from tcbba_env.scenario.world import NONE, SENSORS, World
 from tcbba_env.simulator.briefing import Briefing, brief_agents, briefings_like, common_briefing
 from tcbba_env.simulator.setup import (
     DEFAULT_MAX_ROUNDS,
@@ -136,9 +136,11 @@ def _restart(dispatch: Dispatch, openings: Array) -> None:
     turn = dispatch.turn
     turn.agent = turn.next_round = NONE
     turn.offered = turn.asked = turn.last_round = 0
-    turn.failures = False
+    turn.failures = turn.sensors = False
     for fails_at in dispatch.simulation.world.fails_at:
         turn.failures |= fails_at < math.inf
+    for known_to in dispatch.simulation.world.known_to:
+        turn.sensors |= known_to == SENSORS
     fill(dispatch.claims, 0)
     fill(dispatch.has_news, False)
     fill(dispatch.wake_at, 0)

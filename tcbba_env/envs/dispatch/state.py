@@ -23,6 +23,7 @@ class Turn(Record):
     instant: bool  # Everybody knows of a pick at once, without a message.
     pass_on: bool  # Not everybody is sure to hear a claim directly.
     failures: bool  # Some agent will fail.
+    sensors: bool  # Some task is found by sensors.
     next_round: int  # The flight step at which claims next move, or NONE.
     last_round: int  # The step at which the last claim that is under way arrives.
 

@@ -15,7 +15,13 @@ from tcbba_baselines.agent.talk import TalkChoice, new_talks
 from tcbba_baselines.agent.utility import GAIN
 from tcbba_baselines.auction.bidding.state import Bidder
 from tcbba_baselines.auction.compact import flight, planning
-from tcbba_baselines.auction.compact.state import CompactAuction, Standing, Tactics, Teamwork
+from tcbba_baselines.auction.compact.state import (
+    CompactAuction,
+    Reading,
+    Standing,
+    Tactics,
+    Teamwork,
+)
 from tcbba_baselines.auction.state import MOST_PASSES, Passes, Variant, helped_teams
 from tcbba_env import Briefing, Insight
 from tcbba_env.kit import (
@@ -43,6 +49,10 @@ def _hear(auction: CompactAuction, view: View, action: Actions) -> None:
     board = auction.agent.board
     for task in board.fresh[: board.state.fresh]:
         auction.standings[task].claimed_at = view.step - auction.team.idle_steps
+        auction.standings[task].closes_at = view.tasks[task].latest
+        auction.read.offers = NONE  # It may be among them.
+        if auction.agent.statuses[task].done:  # The note that says so must hush it.
+            auction.read.rivals = auction.read.teams = NONE
     if view.flying:
         flight.hear(auction, view)
     else:
@@ -105,6 +115,7 @@ def new_auctions(
         bidders,
         Passes.stack(count),
         Teamwork.stack(count, grace=2 + common.delay + common.jitter),
+        Reading.stack(count, rivals=NONE, teams=NONE, offers=NONE),
         Standing.zeros(count, tasks),
         team_claims=np.zeros((count, tasks), np.int64),
         dormant=np.zeros((count, tasks), np.uint8),

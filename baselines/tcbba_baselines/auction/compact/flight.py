@@ -6,7 +6,7 @@ from tcbba_baselines.agent.notes import has_new_claims, has_news, is_time_to_pos
 from tcbba_baselines.agent.prices import price_now
 from tcbba_baselines.auction.bidding.bundle import start_over
 from tcbba_baselines.auction.bidding.claiming import claim_bundle
-from tcbba_baselines.auction.compact.notes import heading_of, post_with_heading, read_all_notes
+from tcbba_baselines.auction.compact.notes import heading_of, post_with_heading, read_new_notes
 from tcbba_baselines.auction.compact.state import CompactAuction
 from tcbba_baselines.auction.compact.teams import has_settled, post_for_team, spread_offers
 from tcbba_baselines.auction.teams.passes import kept_levels
@@ -20,7 +20,7 @@ def hear(auction: CompactAuction, view: View) -> None:
     agent = auction.agent
     takes_off = agent.progress.stage != IN_FLIGHT
     if has_news(agent) or takes_off:
-        read_all_notes(auction, view)
+        read_new_notes(auction, view)
     if takes_off:
         _take_off(auction, view)
     if agent.memory.keeps_to_team:

@@ -14,6 +14,7 @@ from tcbba_env.kit import (
     fill,
     get_number,
     helper,
+    inline,
     note_of,
     post,
     put_claims,
@@ -60,21 +61,50 @@ def heading_of(auction: CompactAuction, view: View, author: int) -> Heading:
     return Heading(0, 0, len(note))
 
 
-@helper
+@inline
 def read_all_notes(auction: CompactAuction, view: View) -> None:
     """Work out the best claim on each task afresh: of the competitors, and of the other teams."""
+    _read_rivals(auction, view)
+    if auction.variant.sharing:
+        _read_teams(auction, view)
+
+
+@helper
+def read_new_notes(auction: CompactAuction, view: View) -> None:
+    """The same in flight, where only a new note or a lost author changes what notes say."""
     agent = auction.agent
     state = agent.board.state
+    rivals = teams = 0
+    for author, entry in enumerate(agent.board.authors):
+        if author < state.agents:
+            rivals += entry.version * (agent.competitors[author] and author != state.me)
+        elif author != team_author(agent.board, state.team):
+            teams += entry.version
+    if rivals != auction.read.rivals or agent.memory.failures:
+        _read_rivals(auction, view)
+    if auction.variant.sharing and (teams != auction.read.teams or agent.memory.failures):
+        _read_teams(auction, view)
+    auction.read.rivals = rivals
+    auction.read.teams = teams
+
+
+@helper
+def _read_rivals(auction: CompactAuction, view: View) -> None:
+    agent = auction.agent
     fill(agent.rivals.best, 0)
     for rival, competes in enumerate(agent.competitors):
-        if competes and rival != state.me:
+        if competes and rival != agent.board.state.me:
             start = heading_of(auction, view, rival).end
             read_claims(agent, view, rival, start, agent.rivals, rival)
-    if auction.variant.sharing:
-        fill(agent.foreign.best, 0)
-        fill(agent.offered, 0)
-        for team in range(len(agent.board.covers)):
-            if team != state.team:
-                author = team_author(agent.board, team)
-                start = heading_of(auction, view, author).end
-                read_claims(agent, view, author, start, agent.foreign, team)
+
+
+@helper
+def _read_teams(auction: CompactAuction, view: View) -> None:
+    agent = auction.agent
+    fill(agent.foreign.best, 0)
+    fill(agent.offered, 0)
+    for team in range(len(agent.board.covers)):
+        if team != agent.board.state.team:
+            author = team_author(agent.board, team)
+            start = heading_of(auction, view, author).end
+            read_claims(agent, view, author, start, agent.foreign, team)

@@ -21,12 +21,21 @@ class Teamwork(Record):
     idle_steps: int  # The steps in which the speaker has skipped that review.
 
 
+class Reading(Record):
+    """The sums of the versions that it has last read in flight, or NONE to read them again."""
+
+    rivals: int
+    teams: int
+    offers: int  # Of its own team's note.
+
+
 class Standing(Record):
     """A task's place in the sharing between teams."""
 
     pool: bool
     kept: bool
     was_offered: bool
+    closes_at: float  # Its latest start, once it is known. The speaker finds it faster here.
     claimed_at: int  # For the speaker: when a member last held it or it was new, less idle steps.
 
 
@@ -40,6 +49,7 @@ class CompactAuction(NamedTuple):
     bidder: Bidder
     passes: Passes
     team: Teamwork
+    read: Reading
     standings: Array  # Standing[m]
     team_claims: Array  # int64[m]: for the speaker, what the team's note says
     dormant: Array  # uint8[m]: for the speaker, the team will never offer it again

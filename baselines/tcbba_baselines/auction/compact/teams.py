@@ -49,11 +49,14 @@ def post_for_team(auction: CompactAuction, view: View, scratch: Array) -> bool:
         return False
     auction.team.must_review = False
     is_changed = not view.flying
+    flying, released = view.flying, view.released
+    own, rivals = agent.own, agent.rivals.best
+    dormant = auction.dormant
     for task, said in enumerate(auction.team_claims):
-        is_dormant = auction.dormant[task] or not view.released[task]
-        if view.flying and is_dormant and not (said | agent.own[task] | agent.rivals.best[task]):
+        is_dormant = (dormant[task] != 0) | (released[task] == 0)
+        if flying & is_dormant & ((said | own[task] | rivals[task]) == 0):  # One branch.
             continue
-        has_closed = _has_closed(view, task)
+        has_closed = flying and released[task] and auction.standings[task].closes_at < view.now
         claim = 0 if has_closed else _team_claim(auction, view, task)
         is_moot = has_closed or (said > RESERVED and claim == DONE)
         is_moot |= said == OFFERED and claim == 0 and agent.statuses[task].done
@@ -77,7 +80,10 @@ def spread_offers(auction: CompactAuction, view: View) -> None:
     """Other teams are told of the tasks that the team offers, and of no others."""
     agent = auction.agent
     author = team_author(agent.board, agent.board.state.team)
-    note = note_of(agent.board, author)[0]
+    note, version = note_of(agent.board, author)
+    if version == auction.read.offers:
+        return
+    auction.read.offers = version
     place = heading_of(auction, view, author).end
     task = NONE
     while True:
@@ -121,8 +127,3 @@ def _could_be_ours(auction: CompactAuction, view: View, task: int) -> bool:
 def _teammates(board: Board) -> tuple[int, int]:
     first = board.state.me - board.state.rank
     return first, first + board.state.members
-
-
-@inline
-def _has_closed(view: View, task: int) -> bool:
-    return bool(view.flying and view.released[task] and view.tasks[task].latest < view.now)
