@@ -1,18 +1,20 @@
 """How often the audit fails an honest row, which falls it finds, and what it costs.
 
 python measurements/audit.py alarms
-python measurements/audit.py cost
+python measurements/audit.py cost [ALLOCATOR...]
 """
 
 import os
 import sys
 import tempfile
+from unittest.mock import patch
 
 import numpy as np
 
 from tcbba_env import FIRST_TRAINING_SEED, DispatchAllocator, MissionAllocator, mission_v0, run
-from tcbba_env.benchmark import compare
+from tcbba_env.benchmark import leaderboard
 from tcbba_env.benchmark.running.audit import riches
+from tcbba_env.benchmark.running.sweep import Sweep
 from tcbba_env.benchmark.statistics import falls
 from tcbba_env.benchmark.storing.shipped import protocol_numbers, read_shipped
 from tcbba_env.scenario.loading import resolve
@@ -97,21 +99,25 @@ def alarms():
     print(f"gambler, in isolation: {count}")
 
 
-def cost():
-    def cpu_seconds(allocator, audit):
+def cost(*names):
+    def cpu_seconds(allocator):
         began = sum(os.times()[:4])
         with tempfile.TemporaryDirectory() as out:
-            rows = {"row": allocator}
-            result = compare(PROTOCOL.scenarios, rows, seeds=PUBLIC, out=out, jobs=1, audit=audit)
-        assert not audit or result.overall["row"].audit == "passed"
-        return sum(os.times()[:4]) - began
+            audit = leaderboard({"row": allocator}, out=out, jobs=1).overall["row"].audit
+        return sum(os.times()[:4]) - began, audit
 
-    for allocator in ["cbba", "learned-dispatch", Gambler(), Dealer(), "silent"]:
-        run("scouting", allocator, engine="stepped")  # Compiling does not count.
-        run("scouting", allocator)
-        plain, audited = (cpu_seconds(allocator, audit) for audit in (False, True))
-        print(f"{allocator}: {plain:.0f} s, and {audited:.0f} s with the audit", flush=True)
+    own = {"gambler": Gambler(), "dealer": Dealer()}
+    leaderboard()  # Imports do not count.
+    for name in names or ["cbba", "learned-dispatch", "gambler", "dealer", "silent"]:
+        allocator = own.get(name, name)
+        for scenario in PROTOCOL.scenarios:  # Nor does compiling.
+            run(scenario, allocator)
+        run("scouting", allocator, engine="stepped")
+        with patch.object(Sweep, "_audit_missing"):
+            plain, _ = cpu_seconds(allocator)
+        audited, outcome = cpu_seconds(allocator)
+        print(f"{name}: {plain:.0f} s, and {audited:.0f} s with the audit: {outcome}", flush=True)
 
 
 if __name__ == "__main__":
-    {"alarms": alarms, "cost": cost}[sys.argv[1]]()
+    {"alarms": alarms, "cost": cost}[sys.argv[1]](*sys.argv[2:])

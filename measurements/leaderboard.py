@@ -52,7 +52,7 @@ ALLOCATORS = [
     *("tcbba-v1", "tcbba-v2", "tcbba-warm", "tcbba-neighbours"),
     "cbba:utility=rate,talk=tuned",
     "tcbba-v2:utility=rate,talk=tuned,first_refusal=false",
-    *("acbba", "pi", "hipc", "cbaa", "hungarian", "gossip", "nearest", "random"),
+    *("acbba", "pi", "hipc", "cbaa", "hungarian", "gossip", "shared-plan", "nearest", "random"),
     *("tuned-rule", "learned-bids", "learned-dispatch", "learned-auction"),
 ]
 
