@@ -8,7 +8,7 @@ from tcbba_env import InputError, load_allocator, load_scenario, run
 from tcbba_env.kit import AllocatorError
 
 PLANNERS = [CBBA, TCBBAv2, ACBBA, HIPC, PI, CBAA, Hungarian]
-THIN = "narrowband"
+THIN = "narrowband:bitrate=600"
 
 
 def outcome(allocator, world=THIN):

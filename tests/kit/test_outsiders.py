@@ -83,7 +83,7 @@ def test_a_baseline_may_import_nothing_internal(tmp_path):
 
 def test_the_page_of_the_kit_has_every_name_and_no_other():
     page = (ROOT / "docs" / "reference" / "kit.md").read_text("utf-8")
-    names = page.partition("\n## The names\n")[2].split("\n## For trainers\n")
+    names = page.partition("\n## All names\n")[2].split("\n## For trainers\n")
     for module, part in zip((kit, training), names, strict=True):
         first_cells = re.findall(r"^\| (`.*?) \|", part, re.M)
         listed = [name for cell in first_cells for name in re.findall(r"`(\w+)[^`]*`", cell)]

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from tcbba_baselines.agent import utility
 from tcbba_baselines.auction.bidding import state
 from tcbba_env import load_scenario, run
 from tcbba_env.envs.dispatch.setup import new_dispatch
@@ -43,7 +44,7 @@ def test_a_family_whose_worlds_differ_in_more_than_numbers_does_too():
 def test_a_huge_fleets_economies_leave_the_auction_as_it_is(monkeypatch, family, allocator):
     usual = outcome(family, allocator)
     monkeypatch.setattr(state, "REMEMBERED_GAINS", 0)
-    monkeypatch.setattr(state, "MOST_OFFERS", 7)
+    monkeypatch.setattr(utility, "MOST_OFFERS", 7)
     assert outcome(family, allocator) == usual
 
 
