@@ -59,7 +59,8 @@ def play_planner(planner: Planner, mission: Mission) -> Simulation:
 
 def _reveal_tasks(simulation: Simulation) -> None:
     """Agents may then fly to a task before its release. They still cannot start it early."""
-    known, world = simulation.known, simulation.world
+    known = simulation.known
+    world = simulation.world
     known.mask[:] = 1
     known.counts[:] = len(world.tasks)
     known.tasks[:] = world.tasks

@@ -1,7 +1,7 @@
 """`gossip` agrees on a good plan by messages alone, and goes on when links or agents fail."""
 
 import pickle
-from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,9 +9,12 @@ import pytest
 from missions import Mission, run_on_both_engines
 from tcbba_baselines.rivals.gossip.notes import Note, read_note, write_note
 from tcbba_env import FIRST_TRAINING_SEED, InputError, load_allocator, load_scenario, run
+from tcbba_env.kit import AgentRow, Rules
 from worlds import agent, handmade, stormy_world, task, unhurried_world, with_network, world
 
 QUICK = "gossip:iterations=10"
+RULES = Rules.new(horizon=500, step_seconds=1)
+FIRST = AgentRow.new(speed=40, room=20)
 
 
 def family(name):
@@ -56,15 +59,11 @@ def test_it_beats_cbba_and_does_so_by_messages():
     assert deaf < 0.9 * run(scenario, "cbba").score < 0.9 / 1.05 * run(scenario, "gossip").score
 
 
-def test_the_places_in_the_briefing_are_not_used():
-    scenario = family("deadlines:tasks=15").replace(step_seconds=10)
-    told, misled = Mission(scenario, QUICK), Mission(scenario, QUICK)
-    for name in misled.policies:
-        briefing = misled.env.briefing(name)
-        fleet = tuple((0.0, 0.0, *row[2:]) for row in briefing.fleet)
-        misled.policies[name] = load_allocator(QUICK).policy(replace(briefing, fleet=fleet))
-    assert misled.finish() == told.finish()
-    assert misled.flown == told.flown
+def test_overlapping_circles_do_not_swing_for_ever():
+    result = run(Path(__file__).with_name("swings.json"), "gossip:circle=3,iterations=20")
+    assert result.converged
+    assert result.rounds < 50
+    assert result.duplicates == 0
 
 
 def test_a_trade_that_neither_would_make_alone_is_made():
@@ -81,14 +80,18 @@ def test_a_failed_agents_task_is_taken_over():
 
 
 def test_a_note_comes_back_as_it_was_written():
-    note, buffer = Note(-300, 7, 9000, 3, [200, 1], [5], {2: [], 0: [7, 4]}), np.zeros(64, np.uint8)
-    assert read_note(buffer[: write_note(note, buffer)], 3, 201) == note
+    state = AgentRow.new(x=-300, y=5, speed=40, free_at=90, room=3)
+    note = Note(state, [200, 1], [5], {2: [], 0: [7, 4]})
+    buffer = np.zeros(64, np.uint8)
+    heard = read_note(RULES, FIRST, buffer[: write_note(RULES, FIRST, note, buffer)], 3, 201)
+    assert heard[1:] == note[1:]
+    assert heard.state.item() == pytest.approx(state.item(), abs=0.1)
 
 
 def test_any_bytes_are_read_as_a_note_within_bounds():
     random = np.random.default_rng(0)
     texts = [random.choice([0, 1, 2, 3, 9, 127, 255], size).astype(np.uint8) for size in range(200)]
-    notes = [note for text in texts if (note := read_note(text, 3, 4))]
+    notes = [note for text in texts if (note := read_note(RULES, FIRST, text, 3, 4))]
     assert len(notes) > 100
     for note in notes:
         assert set(note.suggestion) <= {0, 1, 2}

@@ -19,7 +19,7 @@ def put_state(rules: Rules, first: AgentRow, state: AgentRow, buffer: Array) -> 
 
     The time is rounded up far enough to make up for the rounding of the place.
     """
-    tick = _tick(rules)
+    tick = tick_seconds(rules)
     has_moved = state.x != first.x or state.y != first.y
     ticks = math.ceil((state.free_at - first.free_at) / tick) + int(has_moved)
     place = put_number(buffer, 0, max(ticks, 0))
@@ -32,7 +32,7 @@ def put_state(rules: Rules, first: AgentRow, state: AgentRow, buffer: Array) -> 
 @helper
 def get_state(rules: Rules, first: AgentRow, buffer: Array, state: AgentRow) -> int:
     """Read what `put_state` has written into `state`, and return the next place."""
-    tick = _tick(rules)
+    tick = tick_seconds(rules)
     ticks, place = get_number(buffer, 0)
     across, place = get_number(buffer, place)
     down, place = get_number(buffer, place)
@@ -45,7 +45,7 @@ def get_state(rules: Rules, first: AgentRow, buffer: Array, state: AgentRow) -> 
 
 
 @inline
-def _tick(rules: Rules) -> float:
+def tick_seconds(rules: Rules) -> float:
     fine_enough = min(rules.horizon / FEWEST_TICKS, rules.step_seconds / TICKS_PER_STEP)
     return max(fine_enough, rules.horizon / MOST_TICKS)
 

@@ -35,7 +35,8 @@ class Problem(NamedTuple):
 
     def solve(self) -> list[list[int]]:
         """The best routes found. The same problem gives the same routes."""
-        indices, count = np.flatnonzero(self.allowed.any(axis=0)), len(self.agents)
+        indices = np.flatnonzero(self.allowed.any(axis=0))
+        count = len(self.agents)
         if not len(indices):
             return [[] for _ in range(count)]
         place_of = {task: place for place, task in enumerate(indices.tolist())}

@@ -19,8 +19,10 @@ FEWEST_ITERATIONS = 10_000
 MOST_WORK = 5_000_000
 
 # A replan starts from a good plan, so it needs less heat and a smaller share of the budget.
-FIRST_HEAT, REPLAN_HEAT = 0.55, 0.4
-FAILURE_SHARE, POP_UP_SHARE = 1 / 4, 1 / 40
+FIRST_HEAT = 0.55
+REPLAN_HEAT = 0.4
+FAILURE_SHARE = 1 / 4
+POP_UP_SHARE = 1 / 40
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,8 @@ class Search(Planner):
     _effort: ClassVar[int] = 1  # A factor on the default budget.
 
     def __post_init__(self) -> None:
-        iterations, seconds = self.iterations, self.seconds
+        iterations = self.iterations
+        seconds = self.seconds
         if iterations is not None and seconds is not None:
             raise ValueError("give iterations or seconds, not both")
         if iterations is not None and not (

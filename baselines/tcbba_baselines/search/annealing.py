@@ -45,8 +45,10 @@ def new_annealer(plan: Plan, routes: list[list[int]], random: np.random.Generato
     for row, route in zip(best, routes, strict=True):
         kept = route[: len(row) - 1]
         row[: len(kept)] = kept
-    draft, neighbours = new_draft(plan, random), new_neighbours(plan)
-    guess, tasks = plan.rules.horizon / 50, plan.tasks[neighbours.live]
+    draft = new_draft(plan, random)
+    neighbours = new_neighbours(plan)
+    guess = plan.rules.horizon / 50
+    tasks = plan.tasks[neighbours.live]
     annealer = Annealer(
         plan, draft, neighbours, Criteria.new(), Scales.new(pace=guess), Totals.new(), best
     )
@@ -62,7 +64,8 @@ def new_annealer(plan: Plan, routes: list[list[int]], random: np.random.Generato
 @kernel
 def start_from(annealer: Annealer, routes: Array, agents: Array, additions: Array) -> None:
     """Take up what is legal of `routes`, and add in turn each of `additions` that fits."""
-    plan, criteria = annealer.plan, annealer.criteria
+    plan = annealer.plan
+    criteria = annealer.criteria
     for index in agents:
         remove(plan, index, 1, plan.routes[index].length)
     for index in agents:
@@ -74,7 +77,9 @@ def start_from(annealer: Annealer, routes: Array, agents: Array, additions: Arra
         settle(plan, index, NONE)
     annealer.totals.best_reward = -math.inf
     _keep_if_best(annealer)
-    criteria.overhead, criteria.waiting, criteria.delay = annealer.scales.pace, 0.5, 1.0
+    criteria.overhead = annealer.scales.pace
+    criteria.waiting = 0.5
+    criteria.delay = 1.0
     criteria.overrun = criteria.blink = 0.0
     for done, target in enumerate(additions):
         if done % 64 == 63:
@@ -96,7 +101,10 @@ def anneal(
     Without discounts many plans pay the same, and the shorter ones have time left for another
     task. So flight has a `price`, as a share of what a second earns, which falls with the heat.
     """
-    plan, draft, totals, scales = annealer.plan, annealer.draft, annealer.totals, annealer.scales
+    plan = annealer.plan
+    draft = annealer.draft
+    totals = annealer.totals
+    scales = annealer.scales
     live = annealer.neighbours.live
     for iteration in range(iterations):
         if iteration % 16 == 15:
@@ -106,8 +114,10 @@ def anneal(
         recreate(plan, draft, annealer.criteria, centre, scales.pace)
         gain = longer = 0.0
         for slot in range(draft.status.opened):
-            old, new = draft.routes[slot], plan.routes[draft.agents[slot]]
-            gain, longer = gain + (new.reward - old.reward), longer + (new.flight - old.flight)
+            old = draft.routes[slot]
+            new = plan.routes[draft.agents[slot]]
+            gain = gain + (new.reward - old.reward)
+            longer = longer + (new.flight - old.flight)
         heat = first_heat + (last_heat - first_heat) * iteration / iterations
         worth = gain / scales.reward - price * heat * longer / scales.pace
         if totals.reward + gain >= totals.best_reward and (gain > 0 or longer < 0):
@@ -121,15 +131,18 @@ def anneal(
 @helper
 def _keep_if_best(annealer: Annealer) -> None:
     """The best plan pays most and, of those that pay the same, flies least."""
-    plan, totals = annealer.plan, annealer.totals
+    plan = annealer.plan
+    totals = annealer.totals
     earned = flight = 0.0
     for route in plan.routes:
-        earned, flight = earned + route.reward, flight + route.flight
+        earned = earned + route.reward
+        flight = flight + route.flight
     totals.reward = earned
     if earned > totals.best_reward or (
         earned == totals.best_reward and flight < totals.best_flight
     ):
-        totals.best_reward, totals.best_flight = earned, flight
+        totals.best_reward = earned
+        totals.best_flight = flight
         for index in range(len(plan.routes)):
             for place in range(plan.routes[index].length + 1):
                 annealer.best[index, place] = plan.stops[index, place + 1].task

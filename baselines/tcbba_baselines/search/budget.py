@@ -22,7 +22,9 @@ class Seconds:
     """A budget on the wall clock, which runs from when it is made."""
 
     def __init__(self, seconds: float) -> None:
-        self.seconds, self.began, self.done = seconds, stopwatch(), 0
+        self.seconds = seconds
+        self.began = stopwatch()
+        self.done = 0
 
     def spent(self) -> float:
         return (stopwatch() - self.began) / self.seconds

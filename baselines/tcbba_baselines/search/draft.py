@@ -80,7 +80,8 @@ def open_route(plan: Plan, draft: Draft, index: int) -> None:
     """Save a route, so that it may be changed."""
     if not is_open(draft, index):
         slot = draft.status.opened
-        draft.agents[slot], draft.routes[slot] = index, plan.routes[index]
+        draft.agents[slot] = index
+        draft.routes[slot] = plan.routes[index]
         copy(draft.stops[slot], plan.stops[index, : plan.routes[index].length + 2])
         draft.status.opened += 1
 
@@ -89,7 +90,8 @@ def open_route(plan: Plan, draft: Draft, index: int) -> None:
 def offer(draft: Draft, target: int) -> None:
     status = draft.status
     if status.offered < MAX_OFFERS and not draft.on_offer[target]:
-        draft.offers[status.offered].task, draft.on_offer[target] = target, True
+        draft.offers[status.offered].task = target
+        draft.on_offer[target] = True
         status.offered += 1
 
 
@@ -100,7 +102,8 @@ def undo(plan: Plan, draft: Draft) -> None:
         for place in range(1, plan.routes[index].length + 1):
             plan.owners[plan.stops[index, place].task] = NONE
     for slot in range(draft.status.opened):
-        index, length = draft.agents[slot], draft.routes[slot].length
+        index = draft.agents[slot]
+        length = draft.routes[slot].length
         plan.routes[index] = draft.routes[slot]
         copy(plan.stops[index], draft.stops[slot, : length + 2])
         for place in range(1, length + 1):

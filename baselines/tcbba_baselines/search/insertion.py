@@ -2,7 +2,7 @@
 
 from tcbba_baselines.search.draft import Status, chance
 from tcbba_baselines.search.routes import Plan, has_room, onward
-from tcbba_baselines.search.time_price import price_at
+from tcbba_baselines.search.time_price import charge
 from tcbba_env.kit import NONE, Array, Record, helper, inline, travel_time, visit_after
 
 
@@ -21,14 +21,17 @@ def best_place(
     plan: Plan, status: Status, criteria: Criteria, agents: Array, target: int
 ) -> tuple[float, int, int]:
     """The merit, the agent and the place that suit a task best. The agent is NONE if none does."""
-    merit, chosen_index, chosen_place = 0.0, NONE, NONE
+    merit = 0.0
+    chosen_index = NONE
+    chosen_place = NONE
     for index in agents:
         if chance(status) < criteria.blink:
             continue
         places = (1, plan.routes[index].length + 2)
         merit, place = better_place(plan, status, criteria, index, places, target, merit)
         if place != NONE:
-            chosen_index, chosen_place = index, place
+            chosen_index = index
+            chosen_place = place
     return merit, chosen_index, chosen_place
 
 
@@ -47,11 +50,16 @@ def better_place(
     Merit is the gain in reward for each second that is used. What the delay costs later tasks is
     estimated to first order, so that a place is judged without walking the route.
     """
-    rules, agent, task = plan.rules, plan.agents[index], plan.tasks[target]
-    stops, overrun, chosen = plan.stops[index], criteria.overrun, NONE
+    rules = plan.rules
+    agent = plan.agents[index]
+    task = plan.tasks[target]
+    stops = plan.stops[index]
+    overrun = criteria.overrun
+    chosen = NONE
     closes = plan.closes[index, target] + overrun
     for place in range(places[0], places[1] if has_room(plan, index) else 0):
-        before, after = stops[place - 1], stops[place]
+        before = stops[place - 1]
+        after = stops[place]
         if before.leave > closes:
             break
         if max(before.leave + after.leg, task.earliest) + task.duration > after.latest + overrun:
@@ -64,10 +72,9 @@ def better_place(
         wait = trip.start - trip.arrival
         cost = max(added - (1 - criteria.waiting) * wait, 0.0) + criteria.overhead
         if task.value > merit * cost and chance(status) >= criteria.blink:
-            gain = trip.reward
-            if plan.price.rate:
-                gain -= (added - wait) * price_at(plan.price, trip.departure - (added - wait) / 2)
+            gain = trip.reward - charge(plan.price, added - wait, trip.departure)
             gain -= criteria.delay * after.decay * max(next_arrival - after.start, 0.0)
             if gain > merit * cost:
-                merit, chosen = gain / cost, place
+                merit = gain / cost
+                chosen = place
     return merit, chosen

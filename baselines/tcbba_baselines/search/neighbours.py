@@ -37,7 +37,9 @@ def new_neighbours(plan: Plan) -> Neighbours:
 @helper
 def list_neighbours(plan: Plan, neighbours: Neighbours, centre: int) -> int:
     """List `centre`, then the nearest tasks that share an agent with it. Returns how many."""
-    nearest, gaps, task = neighbours.lists[centre], neighbours.gaps, plan.tasks[centre]
+    nearest = neighbours.lists[centre]
+    gaps = neighbours.gaps
+    task = plan.tasks[centre]
     if neighbours.counts[centre] == NONE:
         count = 0
         for target in neighbours.live:
@@ -52,8 +54,10 @@ def list_neighbours(plan: Plan, neighbours: Neighbours, centre: int) -> int:
             count = min(count + 1, len(gaps))
             rank = count - 1
             while rank > 0 and gaps[rank - 1] > gap:
-                nearest[rank], gaps[rank] = nearest[rank - 1], gaps[rank - 1]
+                nearest[rank] = nearest[rank - 1]
+                gaps[rank] = gaps[rank - 1]
                 rank -= 1
-            nearest[rank], gaps[rank] = target, gap
+            nearest[rank] = target
+            gaps[rank] = gap
         neighbours.counts[centre] = count
     return int(neighbours.counts[centre])

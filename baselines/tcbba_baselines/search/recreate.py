@@ -20,7 +20,8 @@ MAX_MISSES = 6  # The routes count as full once so many offers in a row no longe
 @inline
 def recreate(plan: Plan, draft: Draft, criteria: Criteria, centre: int, pace: float) -> None:
     """`pace` is the seconds that a task takes in this world, with the flight to it."""
-    status, keep = draft.status, NONE
+    status = draft.status
+    keep = NONE
     _draw_criteria(status, criteria, pace)
     if plan.owners[centre] == NONE and chance(status) < FORCE_CHANCE:
         keep = centre
@@ -38,9 +39,12 @@ def recreate(plan: Plan, draft: Draft, criteria: Criteria, centre: int, pace: fl
 @inline
 def _draw_criteria(status: Status, criteria: Criteria, pace: float) -> None:
     criteria.overhead = pace * 0.02 * 300 ** chance(status)
-    criteria.waiting, criteria.delay, criteria.blink = chance(status), 1.0, BLINK_CHANCE
+    criteria.waiting = chance(status)
+    criteria.delay = 1.0
+    criteria.blink = BLINK_CHANCE
     if chance(status) < WILD_CHANCE:  # Some best plans are not greedy by any criteria.
-        criteria.delay, criteria.blink = chance(status) ** 2, 0.5
+        criteria.delay = chance(status) ** 2
+        criteria.blink = 0.5
 
 
 @inline
@@ -60,10 +64,13 @@ def _force(plan: Plan, draft: Draft, criteria: Criteria, target: int, pace: floa
 def _insert_offers(plan: Plan, draft: Draft, criteria: Criteria) -> None:
     """Insert the offer of most merit, again and again. A merit is checked only when it leads."""
     status = draft.status
-    agents, offers = draft.agents[: status.opened], draft.offers[: status.offered]
-    noise, misses = chance(status), 0
+    agents = draft.agents[: status.opened]
+    offers = draft.offers[: status.offered]
+    noise = chance(status)
+    misses = 0
     for offer in offers:
-        offer.luck, offer.merit = math.exp(NOISE * noise * chance(status)), 0.0
+        offer.luck = math.exp(NOISE * noise * chance(status))
+        offer.merit = 0.0
         if plan.owners[offer.task] == NONE and chance(status) >= SKIP_CHANCE * noise:
             offer.merit = best_place(plan, status, criteria, agents, offer.task)[0]
     while misses < MAX_MISSES:
@@ -76,7 +83,8 @@ def _insert_offers(plan: Plan, draft: Draft, criteria: Criteria) -> None:
         misses += index == NONE
         if index == NONE or offer.merit < STILL_GOOD * promised:
             continue
-        offer.merit, misses = 0.0, 0
+        offer.merit = 0.0
+        misses = 0
         insert(plan, index, place, offer.task)
         if retime(plan, index, place) != NONE and not criteria.overrun:  # Rounding can do that.
             settle(plan, index, offer.task)
@@ -91,9 +99,11 @@ def _insert_offers(plan: Plan, draft: Draft, criteria: Criteria) -> None:
 
 @inline
 def _leading_offer(draft: Draft) -> int:
-    leader, highest = NONE, 0.0
+    leader = NONE
+    highest = 0.0
     for slot in range(draft.status.offered):
         offer = draft.offers[slot]
         if offer.luck * offer.merit > highest:
-            leader, highest = slot, offer.luck * offer.merit
+            leader = slot
+            highest = offer.luck * offer.merit
     return leader

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tcbba_baselines.search.time_price import TimePrice, price_at
+from tcbba_baselines.search.time_price import TimePrice, charge
 from tcbba_env.kit import (
     NONE,
     AgentRow,
@@ -107,7 +107,8 @@ def has_room(plan: Plan, index: int) -> bool:
 @inline
 def place_of(plan: Plan, target: int) -> int:
     """Where a planned task is in its owner's route."""
-    stops, place = plan.stops[plan.owners[target]], 1
+    stops = plan.stops[plan.owners[target]]
+    place = 1
     while stops[place].task != target:
         place += 1
     return place
@@ -116,17 +117,20 @@ def place_of(plan: Plan, target: int) -> int:
 @inline
 def insert(plan: Plan, index: int, place: int, target: int) -> None:
     """Put a task before `place`. Times are stale until `retime`."""
-    stops, route = plan.stops[index], plan.routes[index]
+    stops = plan.stops[index]
+    route = plan.routes[index]
     for later in range(route.length, place - 1, -1):
         stops[later + 1].task = stops[later].task
-    stops[place].task, plan.owners[target] = target, index
+    stops[place].task = target
+    plan.owners[target] = index
     route.length += 1
 
 
 @inline
 def remove(plan: Plan, index: int, place: int, count: int) -> None:
     """Take out `count` tasks from `place` on. Times are stale until `retime`."""
-    stops, route = plan.stops[index], plan.routes[index]
+    stops = plan.stops[index]
+    route = plan.routes[index]
     for gone in range(place, place + count):
         plan.owners[stops[gone].task] = NONE
     route.length -= count
@@ -137,10 +141,13 @@ def remove(plan: Plan, index: int, place: int, count: int) -> None:
 @helper
 def retime(plan: Plan, index: int, changed: int) -> int:
     """Time a route from the place `changed` on. Returns the first late place, or NONE."""
-    rules, agent = plan.rules, plan.agents[index]
-    stops, route = plan.stops[index], plan.routes[index]
+    rules = plan.rules
+    agent = plan.agents[index]
+    stops = plan.stops[index]
+    route = plan.routes[index]
     for place in range(changed, route.length + 1):
-        before, stop = stops[place - 1], stops[place]
+        before = stops[place - 1]
+        stop = stops[place]
         task = plan.tasks[stop.task]
         stop.x, stop.y = task.x, task.y
         stop.leg = travel_time(rules, agent, before, task)
@@ -150,24 +157,31 @@ def retime(plan: Plan, index: int, changed: int) -> int:
             trip = visit_after(task, before.leave, stop.leg, math.inf)
         stop.start = trip.start
         stop.leave = trip.departure
-        stop.reward = trip.reward
-        if plan.price.rate:
-            busy = stop.leg + task.duration
-            stop.reward -= busy * price_at(plan.price, stop.leave - busy / 2)
+        stop.reward = trip.reward - charge(plan.price, stop.leg + task.duration, stop.leave)
     end = stops[route.length + 1]
-    end.task, end.x, end.y, end.decay = NONE, agent.end_x, agent.end_y, 0.0
-    end.leg, end.latest = time_to_end(rules, agent, stops[route.length]), math.inf
-    late, earned, flight = NONE, 0.0, end.leg
+    end.task = NONE
+    end.x = agent.end_x
+    end.y = agent.end_y
+    end.decay = 0.0
+    end.leg = time_to_end(rules, agent, stops[route.length])
+    end.latest = math.inf
+    late = NONE
+    earned = 0.0
+    flight = end.leg
     for place in range(route.length, 0, -1):
-        stop, after = stops[place], stops[place + 1]
-        task, closes = plan.tasks[stop.task], plan.closes[index, stop.task]
+        stop = stops[place]
+        after = stops[place + 1]
+        task = plan.tasks[stop.task]
+        closes = plan.closes[index, stop.task]
         stop.latest = min(closes, after.latest - after.leg - task.duration)
         waits = after.start > stop.leave + after.leg
         stop.decay = task.discount * stop.reward + (0.0 if waits else after.decay)
-        earned, flight = earned + stop.reward, flight + stop.leg
+        earned = earned + stop.reward
+        flight = flight + stop.leg
         if stop.start > closes:
             late = place
-    route.reward, route.flight = earned, flight
+    route.reward = earned
+    route.flight = flight
     return late
 
 
@@ -184,16 +198,22 @@ def settle(plan: Plan, index: int, keep: int) -> None:
 @inline
 def _poorest_cause(plan: Plan, index: int, late: int, keep: int) -> int:
     """Of the stops that make a run of stops late, the one that pays least for its time."""
-    stops, agent, length = plan.stops[index], plan.agents[index], plan.routes[index].length
+    stops = plan.stops[index]
+    agent = plan.agents[index]
+    length = plan.routes[index].length
     last = late
     while last < length and stops[last + 1].start > plan.closes[index, stops[last + 1].task]:
         last += 1
-    poorest, lowest = late, math.inf
+    poorest = late
+    lowest = math.inf
     for place in range(last, 0, -1):
-        before, stop, after = stops[place - 1], stops[place], stops[place + 1]
+        before = stops[place - 1]
+        stop = stops[place]
+        after = stops[place + 1]
         saved = stop.leave + after.leg - before.leave - onward(plan.rules, agent, before, after)
         if stop.task != keep and stop.reward < lowest * saved:
-            poorest, lowest = place, stop.reward / saved
+            poorest = place
+            lowest = stop.reward / saved
         if place <= late and stop.start > before.leave + stop.leg:
             break  # It waits here, so earlier stops are not to blame.
     return poorest

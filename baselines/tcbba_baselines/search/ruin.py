@@ -17,16 +17,20 @@ from tcbba_baselines.search.routes import Plan, has_room, insert, place_of, remo
 from tcbba_env.kit import NONE, Array, helper, inline
 
 ROUTES_CUT = 3  # At most.
-STRING, LONG_STRING, LONG_CHANCE = 6, 30, 0.03  # The most tasks in one cut, and in a rare one.
+STRING = 6  # The most tasks in one cut, and in a rare one.
+LONG_STRING = 30
+LONG_CHANCE = 0.03
 NEWCOMERS = 14  # Unplanned tasks on offer, beside those that were cut.
-LINK_CHANCE, LINK_REACH = 0.15, 12  # How often two neighbours are linked, and among how many.
+LINK_CHANCE = 0.15  # How often two neighbours are linked, and among how many.
+LINK_REACH = 12
 ELSEWHERE_CHANCE = 0.3
 
 
 @inline
 def ruin(plan: Plan, draft: Draft, neighbours: Neighbours, centre: int) -> None:
     """Cut strings of tasks out of a few routes near `centre`, and offer what is unplanned there."""
-    status, newcomers = draft.status, NEWCOMERS
+    status = draft.status
+    newcomers = NEWCOMERS
     clear(draft)
     near = neighbours.lists[centre, : list_neighbours(plan, neighbours, centre)]
     if chance(status) < LINK_CHANCE:
@@ -36,7 +40,8 @@ def ruin(plan: Plan, draft: Draft, neighbours: Neighbours, centre: int) -> None:
     index = draft.agents[0]
     if chance(status) < ELSEWHERE_CHANCE and plan.routes[index].length:
         # Time that is freed in one part of a route may be best spent in another.
-        place, newcomers = 1 + below(status, plan.routes[index].length), newcomers // 2
+        place = 1 + below(status, plan.routes[index].length)
+        newcomers = newcomers // 2
         other = plan.stops[index, place].task
         if chance(status) < 0.5:
             _cut_string(plan, draft, index, place)
@@ -63,7 +68,8 @@ def _cut_routes(plan: Plan, draft: Draft, near: Array) -> None:
 @helper
 def _cut_string(plan: Plan, draft: Draft, index: int, place: int) -> None:
     """Take out a random string of tasks that holds `place`."""
-    status, length = draft.status, plan.routes[index].length
+    status = draft.status
+    length = plan.routes[index].length
     longest = LONG_STRING if chance(status) < LONG_CHANCE else STRING
     count = 1 + below(status, min(length, longest))
     first = min(max(place - below(status, count), 1), length - count + 1)
@@ -97,20 +103,25 @@ def _open_any_route(plan: Plan, draft: Draft, centre: int) -> None:
 @inline
 def _link(plan: Plan, draft: Draft, one: int, other: int) -> None:
     """Make two planned tasks follow each other: 2-opt within a route, 2-opt* between two."""
-    index, other_index = plan.owners[one], plan.owners[other]
+    index = plan.owners[one]
+    other_index = plan.owners[other]
     if index == NONE or other_index == NONE:
         return
-    place, other_place = place_of(plan, one), place_of(plan, other)
+    place = place_of(plan, one)
+    other_place = place_of(plan, other)
     open_route(plan, draft, index)
     open_route(plan, draft, other_index)
     if index == other_index:
-        stops, shift = plan.stops[index], below(draft.status, 2)
-        low, high = min(place, other_place) + 1 - shift, max(place, other_place) - shift
+        stops = plan.stops[index]
+        shift = below(draft.status, 2)
+        low = min(place, other_place) + 1 - shift
+        high = max(place, other_place) - shift
         tasks = plan.tasks
         if low < high and tasks[stops[high].task].earliest < tasks[stops[low].task].latest:
             while low < high:
                 stops[low].task, stops[high].task = stops[high].task, stops[low].task
-                low, high = low + 1, high - 1
+                low = low + 1
+                high = high - 1
         return
     remove(plan, index, place + 1, plan.routes[index].length - place)
     remove(plan, other_index, other_place, plan.routes[other_index].length - other_place + 1)

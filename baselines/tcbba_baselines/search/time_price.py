@@ -4,15 +4,17 @@ from tcbba_env.kit import Record, inline
 
 
 class TimePrice(Record):
-    """Little can still come for the next moments, so the price rises from `now`."""
+    """No new task can claim the next moments, so the price starts at 0 and rises."""
 
     rate: float  # Reward for a second, at most. With 0, time is free.
-    now: float
-    ends: float  # From then on no more tasks are expected.
-    ramp: float  # The seconds in which it rises, and falls again.
+    begins: float
+    rise: float  # The seconds in which it reaches `rate`.
 
 
 @inline
-def price_at(price: TimePrice, time: float) -> float:
-    share = min(time - price.now, price.ends - time) / price.ramp
-    return price.rate * min(max(share, 0.0), 1.0)
+def charge(price: TimePrice, seconds: float, until: float) -> float:
+    """For being busy for so many seconds, up to the time `until`."""
+    if not price.rate:
+        return 0.0
+    share = (until - seconds / 2 - price.begins) / price.rise
+    return seconds * price.rate * min(max(share, 0.0), 1.0)

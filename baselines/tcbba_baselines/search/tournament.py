@@ -30,7 +30,8 @@ def best_routes(
     annealer: Annealer, budget: Budget, heat: float, random: np.random.Generator
 ) -> list[list[int]]:
     """The best plan found, which is never worse than the one that `annealer` starts with."""
-    agents, live = np.arange(len(annealer.best)), annealer.neighbours.live
+    agents = np.arange(len(annealer.best))
+    live = annealer.neighbours.live
     if annealer.totals.best_reward <= 0:
         return [[] for _ in agents]
     _cool(annealer, budget, heat=0.0, price=0.0, until=TRIAL_SHARE)
@@ -38,7 +39,8 @@ def best_routes(
     entries: list[Entry] = []
     for round_ in range(rounds):
         places = THINNING ** (rounds - 1 - round_)
-        leaders, entries = _ranked(entries)[:places], []
+        leaders = _ranked(entries)[:places]
+        entries = []
         count = len(leaders) or places
         for place in range(count):
             if leaders:

@@ -5,6 +5,10 @@ from tcbba_baselines.shared_plan.tactics import Tactics
 from tcbba_env.kit import AgentRow, Record, Rules, TaskRow, inline, travel_time
 
 LEG_SHARE = 0.6  # A leg of a route, as a share of the way between two random tasks.
+PRICE = 1.2  # Of what a second earns on a typical task, if tasks come without end.
+FREE_PACES = 0.5
+RISING_PACES = 3.0
+LULL = 8  # After a lull in which so many tasks were due, fewer are expected.
 
 
 class Forecast(Record):
@@ -17,6 +21,7 @@ class Forecast(Record):
     y: float
     arrived: int  # Of the tasks that `Tactics.expected` counts,
     arrived_late: int  # and those of them that were not there at the start.
+    last_arrival: float
 
 
 @inline
@@ -36,8 +41,10 @@ def add_task(forecast: Forecast, rules: Rules, first: AgentRow, task: TaskRow) -
 @inline
 def worth(forecast: Forecast, task: TaskRow) -> float:
     """Its value for its time, where a typical task has 1."""
+    if not forecast.value > 0:
+        return 1.0
     seconds = max(task.duration + forecast.flight, 0.1 * forecast.pace)
-    return task.value / seconds * forecast.pace / forecast.value if forecast.value > 0 else 0.0
+    return task.value / seconds * forecast.pace / forecast.value
 
 
 @inline
@@ -45,13 +52,11 @@ def set_price(
     price: TimePrice, forecast: Forecast, tactics: Tactics, rules: Rules, now: float
 ) -> None:
     """Time is the dearer the faster tasks come, and free once all have come."""
-    pace = forecast.pace
-    arrivals = forecast.arrived_late / (now + rules.step_seconds)
-    load = arrivals * pace / tactics.servers
-    to_come = tactics.expected - forecast.arrived
-    price.rate = 0.0
-    if to_come > 0 and arrivals > 0:
-        price.rate = tactics.price * forecast.value / pace * load / (load + 1)
-        price.now = now
-        price.ramp = tactics.ramp * pace
-        price.ends = min(rules.horizon, now + to_come / arrivals + price.ramp + tactics.tail * pace)
+    lull = now - forecast.last_arrival + rules.step_seconds
+    arrivals = min(forecast.arrived_late / (now + rules.step_seconds), LULL / lull)
+    if forecast.arrived >= tactics.expected:
+        arrivals = 0.0
+    load = arrivals * forecast.pace / tactics.servers
+    price.rate = PRICE * forecast.value / forecast.pace * load / (load + 1)
+    price.begins = now + FREE_PACES * forecast.pace
+    price.rise = RISING_PACES * forecast.pace

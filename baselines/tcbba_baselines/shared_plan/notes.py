@@ -1,75 +1,85 @@
-"""A note: its author, its step, the author's state, and its next and last tasks.
+"""A note: its author's state, its next tasks, and the last that it has been to.
 
-A message is one note after another. Any bytes may be read as one.
+Any bytes may be read as one.
 """
 
 from tcbba_baselines.agent.encoding import get_state, put_state
-from tcbba_baselines.shared_plan.state import NEXT_TASKS, NOTE_BYTES, CrewAgent
-from tcbba_env.kit import NONE, Array, View, copy, copy_record, get_number, helper, put_number
+from tcbba_baselines.shared_plan.state import NEXT_TASKS, CrewAgent
+from tcbba_env.kit import (
+    NONE,
+    Actions,
+    Array,
+    View,
+    get_number,
+    has_been_to,
+    helper,
+    inline,
+    put_number,
+)
+
+
+@inline
+def note_visits(agent: CrewAgent, view: View, route: Array) -> None:
+    """Move the tasks that it has been to from the front of its route into its next note."""
+    last_tasks = agent.listed[agent.status.index, NEXT_TASKS:]
+    while route[0] != NONE and has_been_to(view, route[0]):
+        for place in range(len(last_tasks) - 1, 0, -1):
+            last_tasks[place] = last_tasks[place - 1]
+        last_tasks[0] = route[0]
+        place = 0
+        while route[place] != NONE:
+            route[place] = route[place + 1]
+            place += 1
+        agent.status.is_stale = True
 
 
 @helper
-def write_note(agent: CrewAgent, view: View, route: Array) -> None:
+def write_note(agent: CrewAgent, view: View, action: Actions) -> int:
+    """Returns its size."""
     me = agent.status.index
-    text, listed = agent.notes[me], agent.next_tasks[me]
+    listed = agent.listed[me]
     target = 0
     for place in range(NEXT_TASKS):
-        target = NONE if target == NONE else route[place]
+        target = NONE if target == NONE else action.route[place]
         listed[place] = target
-    copy(listed[NEXT_TASKS:], agent.last_tasks)
-    size = put_number(text, put_number(text, 0, me), view.step + 1)
-    size += put_state(agent.rules, agent.starts[me], view.me, text[size:])
+    size = put_state(agent.rules, agent.starts[me], view.me, action.message)
     for target in listed:
-        size = put_number(text, size, target + 1)
-    agent.heard[me].step = view.step + 1
-    agent.heard[me].size = min(size, NOTE_BYTES)
+        size = put_number(action.message, size, target + 1)
+    agent.heard_at[me] = view.step
+    return min(size, len(action.message))
 
 
 @helper
 def read_notes(agent: CrewAgent, view: View) -> None:
-    for row, size in enumerate(view.inbox.sizes):
-        place = 0
-        while place < size:
-            place += _read_note(agent, view, view.inbox.messages[row, place:size])
+    """Those that jitter has made late come first, so that newer ones replace them."""
+    for row in range(len(view.inbox.sizes) - 1, -1, -1):
+        author = row % len(agent.starts)
+        size = view.inbox.sizes[row]
+        if size and author != agent.status.index:
+            agent.heard_at[author] = view.step
+            _read_note(agent, author, view.inbox.messages[row, :size])
 
 
-@helper
-def _read_note(agent: CrewAgent, view: View, text: Array) -> int:
-    """Returns its size."""
-    state, listed = agent.states[-1], agent.next_tasks[-1]
-    author, size = get_number(text, 0)
-    step, size = get_number(text, size)
-    if author >= len(agent.starts) or size > len(text):
-        return len(text)
-    copy_record(state, agent.starts[author])
-    size += get_state(agent.rules, agent.starts[author], text[size:], state)
+@inline
+def _read_note(agent: CrewAgent, author: int, text: Array) -> None:
+    listed = agent.listed[author]
+    for target in listed:
+        if target != NONE:
+            agent.entries[target].claimed = False
+    end = get_state(agent.rules, agent.starts[author], text, agent.states[author])
     for place in range(len(listed)):
-        number, size = get_number(text, size)
-        listed[place] = number - 1 if number <= len(agent.entries) else NONE
-    heard = agent.heard[author]
-    is_whole = size <= min(len(text), NOTE_BYTES)
-    if is_whole and heard.step < step <= view.step and author != agent.status.index:
-        heard.step = step
-        heard.size = size
-        copy(agent.notes[author], text[:size])
-        _believe(agent, author)
-    return size
-
-
-@helper
-def _believe(agent: CrewAgent, author: int) -> None:
-    """Take the note that has just been read in place of its author's last."""
-    old, new = agent.next_tasks[author], agent.next_tasks[-1]
-    differs = False
-    for place in range(len(new)):
-        differs |= old[place] != new[place]
-        if old[place] != NONE:
-            agent.entries[old[place]].claimed = False
-    for place, target in enumerate(new):
+        number, end = get_number(text, end)
+        target = number - 1 if number <= len(agent.entries) else NONE
+        listed[place] = target
         if target != NONE:
             agent.entries[target].claimed = True
             agent.entries[target].closed |= place >= NEXT_TASKS
-    copy(old, new)
-    copy_record(agent.states[author], agent.states[-1])
-    for member in agent.members:
-        agent.status.is_stale |= differs and member == author
+            agent.status.is_stale |= _is_surprise(agent, author, target)
+
+
+@inline
+def _is_surprise(agent: CrewAgent, author: int, target: int) -> bool:
+    """The author names a task that the last plan has left free, or has given to another."""
+    owner = agent.annealer.plan.owners[target]
+    is_expected = owner != NONE and agent.members[owner] == author
+    return bool(agent.is_free[target] and not is_expected)

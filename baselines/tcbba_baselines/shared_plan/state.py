@@ -8,14 +8,14 @@ import numpy as np
 from tcbba_baselines.agent.fleet import Fleet
 from tcbba_baselines.search.annealing import Annealer, new_annealer
 from tcbba_baselines.search.routes import new_plan
+from tcbba_baselines.shared_plan.crews import choose_receivers, count_servers, crew, nearest_members
 from tcbba_baselines.shared_plan.forecast import Forecast
-from tcbba_baselines.shared_plan.tactics import Tactics, choose_receivers, count_servers, members
+from tcbba_baselines.shared_plan.tactics import Tactics
 from tcbba_env import Briefing
 from tcbba_env.kit import NONE, Array, Record, Rules, TaskRow, World, serving
 
 NEXT_TASKS = 3  # In a note,
 LAST_TASKS = 2  # and so many that its author has been to.
-NOTE_BYTES = 64
 
 
 class Status(Record):
@@ -30,7 +30,6 @@ class Status(Record):
     planned_at: float
     sending: int  # How much of `on_air` is used.
     credit: float  # Bytes that it may send.
-    has_changed: bool  # Its last note no longer says where it goes next.
 
 
 class Entry(Record):
@@ -46,16 +45,7 @@ class Entry(Record):
     for_radio: bool
     for_trunk: bool
     tellings: int  # How often it has heard or told it.
-    told_at: float
-
-
-class Heard(Record):
-    """About the newest note of one author."""
-
-    step: int  # When it was written.
-    size: int
-    relayed: int  # The `step` of the last one that this agent passed on.
-    is_lost: bool
+    repeat_at: float  # It is not told again before.
 
 
 class CrewAgent(NamedTuple):
@@ -73,30 +63,34 @@ class CrewAgent(NamedTuple):
     ranks: Array  # int[k]: 0 to k - 1
     legs: Array  # AgentRow[k]: each member where its present leg began
     entries: Array  # Entry[m]
-    on_air: Array  # int[m]: the tasks in its last radio message
-    last_tasks: Array  # int[LAST_TASKS]
-    heard: Array  # Heard[n]
-    notes: Array  # uint8[n, NOTE_BYTES]
-    states: Array  # AgentRow[n + 1]: by the notes, and scratch
-    next_tasks: Array  # int[n + 1, NEXT_TASKS + LAST_TASKS]: likewise, with NONE for none
+    on_air: Array  # int[batch]: the tasks in its last radio message
+    heard_at: Array  # int[n]: the step of each agent's last note
+    is_lost: Array  # bool[n]
+    states: Array  # AgentRow[n]: by those notes
+    listed: Array  # int[n, NEXT_TASKS + LAST_TASKS]: their tasks, with NONE for none
     annealer: Annealer  # Its `best` is the crew's plan.
-    live: Array  # int[m]: scratch
-    is_free: Array  # bool[m]: scratch
+    is_free: Array  # bool[m]: the crew may plan it
+    scratch: Array  # int[m + NEXT_TASKS]
 
 
 def new_agents(briefings: Sequence[Briefing], fleet: Fleet, tactics: Tactics) -> CrewAgent:
     """A stack with a row for each briefing."""
-    common, count = briefings[0], len(briefings)
-    agents, tasks = len(common.teams), common.task_slots
-    crews = [members(fleet, briefing.agent, tactics) for briefing in briefings]
-    largest = max(map(len, crews))
-    padded = np.array([np.resize(crew, largest) for crew in crews])
+    common = briefings[0]
+    count = len(briefings)
+    agents = len(common.teams)
+    tasks = common.task_slots
     indices = [briefing.agent for briefing in briefings]
+    crews = [crew(fleet, index, tactics.by_team) for index in indices]
+    if not tactics.in_step:
+        crews = [nearest_members(fleet, *each) for each in zip(indices, crews, strict=True)]
+    lone_only = tactics.in_step and not tactics.reliable
+    largest = max(map(len, crews))
+    padded = np.array([np.resize(members, largest) for members in crews])
     status = Status.stack(
         count,
         index=indices,
-        rank=[crew.searchsorted(index) for crew, index in zip(crews, indices, strict=True)],
-        members=[len(crew) for crew in crews],
+        rank=list(map(np.searchsorted, crews, indices)),
+        members=list(map(len, crews)),
         leads=[common.teams.index(common.teams[index]) == index for index in indices],
     )
     return CrewAgent(
@@ -107,19 +101,18 @@ def new_agents(briefings: Sequence[Briefing], fleet: Fleet, tactics: Tactics) ->
         _copies(fleet.starts, count),
         _copies(serving(common), count),
         _copies(count_servers(common), count),
-        _copies(choose_receivers(common, fleet, tactics), count),
+        _copies(choose_receivers(common, fleet, lone_only), count),
         members=padded,
         ranks=_copies(np.arange(largest), count),
         legs=fleet.starts[padded],
         entries=Entry.zeros(count, tasks),
-        on_air=np.zeros((count, tasks), np.int64),
-        last_tasks=np.full((count, LAST_TASKS), NONE),
-        heard=Heard.zeros(count, agents),
-        notes=np.zeros((count, agents, NOTE_BYTES), np.uint8),
-        states=_copies(np.resize(fleet.starts, agents + 1), count),
-        next_tasks=np.full((count, agents + 1, NEXT_TASKS + LAST_TASKS), NONE),
+        on_air=np.zeros((count, tactics.batch), np.int64),
+        heard_at=np.zeros((count, agents), np.int64),
+        is_lost=np.zeros((count, agents), bool),
+        states=_copies(fleet.starts, count),
+        listed=np.full((count, agents, NEXT_TASKS + LAST_TASKS), NONE),
         annealer=_copies(_blank_annealer(fleet, largest, tasks), count),
-        live=np.zeros((count, tasks), np.int64),
+        scratch=np.zeros((count, tasks + NEXT_TASKS), np.int64),
         is_free=np.zeros((count, tasks), bool),
     )
 

@@ -10,6 +10,8 @@ from tcbba_baselines.shared_plan.forecast import add_task
 from tcbba_baselines.shared_plan.state import CrewAgent
 from tcbba_env.kit import NONE, TaskRow, View, helper, inline, leg_length, type_column
 
+REPEAT_AFTER = 0.4  # Paces.
+
 
 @helper
 def take_in_tasks(agent: CrewAgent, view: View) -> None:
@@ -49,14 +51,16 @@ def _listen(agent: CrewAgent, view: View) -> None:
 
 @helper
 def _hear(agent: CrewAgent, view: View, target: int) -> None:
-    tactics, entry, task = agent.tactics, agent.entries[target], view.tasks[target]
+    tactics = agent.tactics
+    entry = agent.entries[target]
+    task = view.tasks[target]
     if not view.released[target]:
         return
     if not entry.known:
         entry.for_radio = _spreads(agent)
     entry.known = entry.was_told = True
     entry.tellings += 1
-    entry.told_at = view.now
+    entry.repeat_at = view.now + REPEAT_AFTER * agent.forecast.pace
     if tactics.reliable or not tactics.in_step or agent.status.members == 1:
         entry.fresh = agent.status.has_fresh = True
     if tactics.trunks and tactics.in_step and task.team == view.me.team:
@@ -65,7 +69,8 @@ def _hear(agent: CrewAgent, view: View, target: int) -> None:
 
 @inline
 def _hear_by_trunk(agent: CrewAgent, view: View, target: int) -> None:
-    entry, task = agent.entries[target], view.tasks[target]
+    entry = agent.entries[target]
+    task = view.tasks[target]
     if view.released[target] and not entry.was_told:
         entry.known = True
         entry.for_radio = agent.tactics.sensors or receiver(agent, task) == view.me.team
@@ -74,19 +79,22 @@ def _hear_by_trunk(agent: CrewAgent, view: View, target: int) -> None:
 @inline
 def _find(agent: CrewAgent, view: View, target: int) -> None:
     """The agent knows a task that nobody has told it."""
-    status, tactics = agent.status, agent.tactics
-    entry, task = agent.entries[target], view.tasks[target]
+    status = agent.status
+    tactics = agent.tactics
+    entry = agent.entries[target]
+    task = view.tasks[target]
     entry.known = True
     is_home = task.team == view.me.team
     entry.fresh = tactics.by_team or not tactics.in_step or task.team == NONE
     entry.for_radio = _spreads(agent) and (is_home or tactics.sensors)
     if entry.for_radio and not tactics.sensors and not _is_my_turn(agent, target):
-        entry.tellings = 1
-        entry.told_at = view.now + agent.forecast.pace
+        entry.tellings = 1  # By a teammate.
+        entry.repeat_at = view.now + (1 + REPEAT_AFTER) * agent.forecast.pace
     if tactics.in_step and not tactics.by_team:
         entry.for_radio = is_home and status.leads
     if tactics.by_team and (is_home or tactics.sensors):
-        team, column = int(view.me.team), type_column(task, agent.servers.shape[1])
+        team = int(view.me.team)
+        column = type_column(task, agent.servers.shape[1])
         if not agent.servers[team, column] and agent.receivers[team, column] != NONE:
             entry.for_trunk = tactics.trunks
             entry.for_radio |= status.leads and not tactics.trunks
@@ -102,7 +110,8 @@ def _spreads(agent: CrewAgent) -> bool:
 @inline
 def _is_my_turn(agent: CrewAgent, target: int) -> bool:
     """A team's members take turns to tell the tasks that they all know."""
-    team, before, size = agent.starts[agent.status.index].team, 0, 0
+    team = agent.starts[agent.status.index].team
+    before = size = 0
     for index, other in enumerate(agent.starts):
         size += int(other.team == team)
         before += int(other.team == team and index < agent.status.index)
@@ -111,7 +120,9 @@ def _is_my_turn(agent: CrewAgent, target: int) -> bool:
 
 @inline
 def _count(agent: CrewAgent, view: View, target: int) -> None:
-    entry, task, forecast = agent.entries[target], view.tasks[target], agent.forecast
+    entry = agent.entries[target]
+    task = view.tasks[target]
+    forecast = agent.forecast
     entry.fresh = False
     if not entry.counted:
         entry.counted = True
@@ -119,6 +130,7 @@ def _count(agent: CrewAgent, view: View, target: int) -> None:
         if task.team == view.me.team or not agent.tactics.by_team:
             forecast.arrived += 1
             forecast.arrived_late += int(task.release > 0)
+            forecast.last_arrival = view.now
     if not entry.ours and _is_ours(agent, task, entry.was_told):
         entry.ours = agent.status.is_stale = True
         agent.status.added += 1
@@ -135,7 +147,8 @@ def receiver(agent: CrewAgent, task: TaskRow) -> int:
 @inline
 def _is_ours(agent: CrewAgent, task: TaskRow, was_told: bool) -> bool:
     """It falls to the crew of the nearest agent that can serve it, in the team whose job it is."""
-    tactics, members = agent.tactics, agent.members[: agent.status.members]
+    tactics = agent.tactics
+    members = agent.members[: agent.status.members]
     is_able = False
     for member in members:
         is_able |= can_serve(agent.skills, member, task)
@@ -147,12 +160,14 @@ def _is_ours(agent: CrewAgent, task: TaskRow, was_told: bool) -> bool:
         is_handed_over = was_told and team != agent.starts[agent.status.index].team
         if is_handed_over or not agent.servers[team, type_column(task, agent.servers.shape[1])]:
             team = receiver(agent, task)
-    nearest, least = NONE, math.inf
+    nearest = NONE
+    least = math.inf
     for index, start in enumerate(agent.starts):
         if (team == NONE or start.team == team) and can_serve(agent.skills, index, task):
             gap = leg_length(agent.rules, start, task)
             if gap < least:
-                nearest, least = index, gap
+                nearest = index
+                least = gap
     is_member = False
     for member in members:
         is_member |= member == nearest

@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from tcbba_baselines.agent.fleet import Fleet
-from tcbba_baselines.onboard.cockpit import (
-    Cockpit,
+from tcbba_baselines.onboard.workspace import (
+    Workspace,
     connect,
     explain,
     has_news,
     look,
-    new_cockpits,
+    new_workspaces,
     set_route,
     wake,
 )
@@ -55,10 +55,13 @@ class Silent(CompiledAllocator):
         check_effort(self.effort)
 
     def agents(self, briefings: Sequence[Briefing]) -> CompiledAgents:
-        state = Agent(new_cockpits(len(briefings), briefings[0].task_slots))
-        fleet, solutions = Fleet(briefings[0]), Solutions()
-        pilots = [Pilot(briefing, fleet, self.effort, solutions) for briefing in briefings]
-        return CompiledAgents(act, state, partial(explain, STAGES), partial(connect, pilots))
+        state = SilentAgent(new_workspaces(len(briefings), briefings[0].task_slots))
+        fleet = Fleet(briefings[0])
+        solutions = Solutions()
+        planners = [
+            SilentPlanner(briefing, fleet, self.effort, solutions) for briefing in briefings
+        ]
+        return CompiledAgents(act, state, partial(explain, STAGES), partial(connect, planners))
 
 
 def check_effort(effort: float) -> None:
@@ -66,20 +69,20 @@ def check_effort(effort: float) -> None:
         raise ValueError(f"effort must be above 0 and at most 1e6, got {brief(effort)}")
 
 
-class Agent(NamedTuple):
-    cockpit: Cockpit
+class SilentAgent(NamedTuple):
+    workspace: Workspace
 
 
 @kernel
-def act(agent: Agent, view: View, action: Actions) -> bool:
+def act(agent: SilentAgent, view: View, action: Actions) -> bool:
     action.header.ready = LAUNCH
-    if has_news(agent.cockpit, view):
-        look(agent.cockpit, view)
-        wake(agent.cockpit, action)
+    if has_news(agent.workspace, view):
+        look(agent.workspace, view)
+        wake(agent.workspace, action)
     return True
 
 
-class Pilot:
+class SilentPlanner:
     """One agent's decisions, from its own observation and its briefing."""
 
     def __init__(
@@ -90,14 +93,15 @@ class Pilot:
         self._crew = Crew(briefing, fleet, effort, solutions)
         self._scout = Scout(briefing, fleet, effort) if briefing.sensors else None
 
-    def __call__(self, agent: Agent) -> None:
-        seen = agent.cockpit
-        route, seen.panel.alarm, seen.panel.stage = self._steer(seen)
+    def __call__(self, agent: SilentAgent) -> None:
+        seen = agent.workspace
+        route, seen.status.alarm, seen.status.stage = self._steer(seen)
         set_route(seen, route)
 
-    def _steer(self, seen: Cockpit) -> tuple[list[int], float, int]:
+    def _steer(self, seen: Workspace) -> tuple[list[int], float, int]:
         """The route, the time of the next alarm, and the stage."""
-        new, crew = np.flatnonzero(seen.known & ~self._known), self._crew
+        new = np.flatnonzero(seen.known & ~self._known)
+        crew = self._crew
         self._known[new] = True
         if scout := self._scout:
             scout.take_in(seen, new)

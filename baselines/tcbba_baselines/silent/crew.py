@@ -6,9 +6,9 @@ So nothing here may depend on which member it runs in: even its own place is rec
 import numpy as np
 
 from tcbba_baselines.agent.fleet import Fleet
-from tcbba_baselines.onboard.cockpit import Cockpit
 from tcbba_baselines.onboard.problem import Problem
 from tcbba_baselines.onboard.reckoning import Course
+from tcbba_baselines.onboard.workspace import Workspace
 from tcbba_env import Briefing
 from tcbba_env.kit import NONE, Array
 
@@ -29,7 +29,8 @@ class Solutions:
 
     def solve(self, problem: Problem, now: float) -> list[list[int]]:
         if now != self._now:
-            self._routes, self._now = {}, now
+            self._routes = {}
+            self._now = now
         if (key := problem.digest()) not in self._routes:
             self._routes[key] = problem.solve()
         return self._routes[key]
@@ -41,24 +42,28 @@ class Crew:
     def __init__(
         self, briefing: Briefing, fleet: Fleet, effort: float, solutions: Solutions
     ) -> None:
-        self._briefing, self._fleet = briefing, fleet
-        self._effort, self._solutions = effort, solutions
+        self._briefing = briefing
+        self._fleet = fleet
+        self._effort = effort
+        self._solutions = solutions
         self._open = np.zeros(briefing.task_slots, bool)
-        self.tasks = np.zeros(briefing.task_slots, bool)  # All that have fallen to this crew.
+        self._tasks = np.zeros(briefing.task_slots, bool)  # All that have fallen to this crew.
         self.owners = np.full(briefing.task_slots, NONE)
         self.courses: dict[int, Course] = {}
         self.route: list[int] = []  # The agent's own.
 
-    def take_in(self, seen: Cockpit, new: Array) -> bool:
-        """Plan again if any of the `new` tasks is this crew's. Returns whether one is."""
-        now, rules, tasks = float(seen.panel.now), self._fleet.rules, seen.tasks
+    def take_in(self, seen: Workspace, new: Array) -> None:
+        """Plan again if any of the `new` tasks is this crew's."""
+        now = float(seen.status.now)
+        rules = self._fleet.rules
+        tasks = seen.tasks
         if not self.courses:
             self.courses = self._first_courses(seen)
         members = list(self.courses)
         ours = new[self._is_ours(tasks[new], members)]
         if not len(ours):
-            return False
-        self._open[ours] = self.tasks[ours] = True
+            return
+        self._open[ours] = self._tasks[ours] = True
         for course in self.courses.values():
             self._open[course.served(now)] = False
         self.owners[self._open] = NONE
@@ -71,17 +76,18 @@ class Crew:
             self._fleet.can_serve(tasks)[members] & self._open,
             [course.ahead(now) for course in self.courses.values()],
             self._effort * ITERATIONS_PER_TASK * share,
-            COMMON_SEED + int(self.tasks.sum()),
+            COMMON_SEED + int(self._tasks.sum()),
         )
         for member, route in zip(members, self._solutions.solve(problem, now), strict=True):
             self.courses[member] = self.courses[member].turn(now, route)
             self.owners[route] = member
         self.route = list(self.courses[self._briefing.agent].starts)
-        return True
 
-    def _first_courses(self, seen: Cockpit) -> dict[int, Course]:
+    def _first_courses(self, seen: Workspace) -> dict[int, Course]:
         """Of those who know what this agent knows, and compete with it."""
-        briefing, fleet, teams = self._briefing, self._fleet, self._fleet.starts["team"]
+        briefing = self._briefing
+        fleet = self._fleet
+        teams = self._fleet.starts["team"]
         informed = (teams == teams[briefing.agent]) | (not briefing.news)
         members = fleet.crew(briefing.agent, seen.tasks[seen.known], informed).tolist()
         return {each: Course(fleet.rules, fleet.starts[each], seen.tasks, []) for each in members}
@@ -96,7 +102,6 @@ class Crew:
         if self._briefing.news:
             at_home = able & (starts["team"] == tasks["team"])
             able = np.where(at_home.any(axis=0), at_home, able)
-        gaps = np.hypot(starts["x"] - tasks["x"], starts["y"] - tasks["y"])
-        nearest = np.where(able, gaps, np.inf).argmin(axis=0)
+        nearest = np.where(able, self._fleet.distances(tasks), np.inf).argmin(axis=0)
         ours: Array = able.any(axis=0) & (nearest == np.c_[members]).any(axis=0)
         return ours

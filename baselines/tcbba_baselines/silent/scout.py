@@ -5,13 +5,15 @@ import math
 import numpy as np
 
 from tcbba_baselines.agent.fleet import Fleet
-from tcbba_baselines.onboard.cockpit import Cockpit, been_to
 from tcbba_baselines.onboard.problem import Problem
+from tcbba_baselines.onboard.workspace import Workspace, been_to
 from tcbba_env import Briefing
-from tcbba_env.kit import SERVING, Array, last_start, service_start, travel_time
+from tcbba_env.kit import SERVING, Array, visit
 
 ITERATIONS_PER_TASK = 3
-MEMORY = 0.2  # Of the horizon: after so long, a place is as good as never seen.
+# After this share of the horizon, or so many steps, a place is as good as never seen.
+MEMORY_SHARE = 0.2
+MEMORY_STEPS = 100
 LEAST_CHANCE = 0.3  # That a task in another's strip is free.
 _RING = np.exp(2j * np.pi * np.arange(12) / 12)
 
@@ -20,68 +22,80 @@ class Scout:
     """Nobody else knows what it knows, so it can only guess which tasks the others will take."""
 
     def __init__(self, briefing: Briefing, fleet: Fleet, effort: float) -> None:
-        self._briefing, self._fleet = briefing, fleet
+        self._briefing = briefing
+        self._fleet = fleet
         self._iterations = effort * ITERATIONS_PER_TASK
         self._chances = np.zeros(briefing.task_slots)  # That it finds each task free.
+        self._memory = min(MEMORY_SHARE * briefing.horizon, MEMORY_STEPS * briefing.step_seconds)
         self._visits = 0
         self._track: list[tuple[float, complex]] = []
         self.route: list[int] = []
 
-    def take_in(self, seen: Cockpit, new: Array) -> None:
+    def take_in(self, seen: Workspace, new: Array) -> None:
         """Plan again if there is a new task for it, or it has been to one."""
-        now, me = float(seen.panel.now), seen.me
+        now = float(seen.status.now)
+        me = seen.me
         self._note_place(now, complex(me.x, me.y))
         new = new[self._fleet.can_serve(seen.tasks[new])[self._briefing.agent]]
         self._chances[new] = [self._chance(seen.tasks[target : target + 1]) for target in new]
         visits = int(np.count_nonzero(seen.visited))
         if len(new) or visits != self._visits:
-            self._visits, tasks = visits, seen.tasks.copy()
+            self._visits = visits
+            tasks = seen.tasks.copy()
             tasks["value"] *= self._chances
-            rules, allowed = self._fleet.rules, self._open(seen)[None]
+            rules = self._fleet.rules
+            allowed = self._open(seen)[None]
             (self.route,) = Problem(
                 rules, np.array([me]), tasks, allowed, [self.route], self._iterations, visits
             ).solve()
 
-    def excursion(self, seen: Cockpit) -> tuple[int, float] | None:
+    def excursion(self, seen: Workspace) -> tuple[int, float] | None:
         """A task to fly towards while the route can wait, and when to turn back.
 
         An agent can fly only towards tasks, so they are its beacons.
         """
-        rules, me, now = self._fleet.rules, seen.me, float(seen.panel.now)
+        rules = self._fleet.rules
+        me = seen.me
+        now = float(seen.status.now)
         if not self.route or me.activity == SERVING:
             return None
-        goal, here = seen.tasks[self.route[0]], complex(me.x, me.y)
-        direct = travel_time(rules, me, me, goal)
-        due = service_start(goal, now + direct)
+        goal = seen.tasks[self.route[0]]
+        here = complex(me.x, me.y)
+        due = visit(rules, me, me, now, goal).start
         rounding = 2 / rules.distance_scale if rules.distance_scale else 0.0
-        reach, to_goal = (due - now) * me.speed - rounding, complex(goal.x, goal.y) - here
-        stride, best, most = me.speed * rules.step_seconds, None, 0.0
+        reach = (due - now) * me.speed - rounding
+        to_goal = complex(goal.x, goal.y) - here
+        stride = me.speed * rules.step_seconds
+        best = None
+        most = 0.0
         if reach <= abs(to_goal) + stride:
             return None
         for target in np.flatnonzero(self._open(seen)).tolist():
             task = seen.tasks[target]
-            way, arrival = complex(task.x, task.y) - here, now + travel_time(rules, me, me, task)
-            if not way or service_start(task, arrival) > last_start(rules, me, task):
+            way = complex(task.x, task.y) - here
+            if not way or not visit(rules, me, me, now, task).in_time:
                 continue
             heading = way / abs(way)
             # The turning point lies on the ellipse whose foci are the agent and its goal.
             out = (reach**2 - abs(to_goal) ** 2) / (2 * (reach - (to_goal / heading).real))
-            steps = math.floor(min(out, abs(way) - rounding - 1e-6) / stride)
+            steps = math.floor(min(out, abs(way) - rounding) / stride - 1e-8)
             if steps > 0:
                 path = here + heading * steps * stride * np.array([0.5, 1.0])
                 worth = self._staleness(path, now)
                 if worth > most:
-                    best, most = (target, now + (steps - 0.5) * rules.step_seconds), worth
+                    best = (target, now + (steps - 0.5) * rules.step_seconds)
+                    most = worth
         return best
 
-    def _open(self, seen: Cockpit) -> Array:
-        in_time = seen.tasks["latest"] >= seen.panel.now
+    def _open(self, seen: Workspace) -> Array:
+        in_time = seen.tasks["latest"] >= seen.status.now
         is_open: Array = (self._chances > 0) & ~been_to(seen) & in_time
         return is_open
 
     def _chance(self, tasks: Array) -> float:
         """Agents of a type share the world in strips. The more they see, the more these count."""
-        briefing, starts = self._briefing, self._fleet.starts
+        briefing = self._briefing
+        starts = self._fleet.starts
         rivals = np.flatnonzero(self._fleet.can_serve(tasks))
         width, height = briefing.world or (starts["x"].max(), starts["y"].max())
         strip = int(np.clip(tasks["x"][0] / max(width, 1e-9) * len(rivals), 0, len(rivals) - 1))
@@ -96,7 +110,7 @@ class Scout:
         then, there = self._track[-1] if self._track else (now, here)
         for share in (0.25, 0.5, 0.75, 1):
             self._track.append((then + share * (now - then), there + share * (here - there)))
-        oldest = now - MEMORY * self._briefing.horizon
+        oldest = now - self._memory
         self._track = [each for each in self._track if each[0] >= oldest]
 
     def _staleness(self, places: Array, now: float) -> float:
@@ -111,7 +125,5 @@ class Scout:
                 & (abs(spots.imag - height / 2) < height / 2)
             ]
         times, track = map(np.array, zip(*self._track, strict=True))
-        ages = np.where(
-            abs(spots[:, None] - track) <= reach, now - times, MEMORY * briefing.horizon
-        )
+        ages = np.where(abs(spots[:, None] - track) <= reach, now - times, self._memory)
         return float(ages.min(axis=1).sum())

@@ -3,9 +3,9 @@
 | Module      | Job                                                           |
 |-------------|---------------------------------------------------------------|
 | `allocator` | The options, and the kernel that works the bulletin board     |
-| `pilot`     | When to search, which plan to follow, and when to post        |
+| `planner`   | When to search, which plan to follow, and when to post        |
 | `picture`   | What the notes say of the others now, and what a plan pays    |
 | `links`     | Whom it can plan for, and whom it can tell in time            |
 | `notes`     | An agent's state, route and suggestion in few bytes           |
-| `state`     | What the kernel and the pilot share                           |
+| `state`     | What the kernel and the planner share                         |
 """

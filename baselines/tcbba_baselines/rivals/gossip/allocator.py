@@ -8,10 +8,10 @@ from numbers import Integral
 import numpy as np
 
 from tcbba_baselines.agent.fleet import Fleet
-from tcbba_baselines.onboard.cockpit import connect, explain, has_news, look, new_cockpits, wake
+from tcbba_baselines.onboard.workspace import connect, explain, has_news, look, new_workspaces, wake
 from tcbba_baselines.rivals.gossip.notes import mark_held
-from tcbba_baselines.rivals.gossip.pilot import Pilot
-from tcbba_baselines.rivals.gossip.state import AGREED, STAGES, Agent, Talk
+from tcbba_baselines.rivals.gossip.planner import GossipPlanner
+from tcbba_baselines.rivals.gossip.state import AGREED, STAGES, GossipAgent, Talk
 from tcbba_env import Briefing
 from tcbba_env.kit import (
     BUSY,
@@ -43,7 +43,8 @@ from tcbba_env.kit import (
 )
 
 MOST = 10**9
-STATE_BYTES, INDEX_BYTES = 32, 3
+STATE_BYTES = 32
+INDEX_BYTES = 3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,51 +66,60 @@ class Gossip(CompiledAllocator):
                 raise ValueError(f"{name} must be a whole number from 1 to 1e9, got {brief(given)}")
 
     def agents(self, briefings: Sequence[Briefing]) -> CompiledAgents:
-        common, count, fleet = briefings[0], len(briefings), Fleet(briefings[0])
-        tasks, circle = common.task_slots, min(self.circle, len(common.teams))
+        common = briefings[0]
+        count = len(briefings)
+        fleet = Fleet(briefings[0])
+        tasks = common.task_slots
+        circle = min(self.circle, len(common.teams))
         # It may find as many tasks taken as it serves.
         listed = min((circle + 2) * int(fleet.starts["room"].max()), 2 * tasks) + 2 * circle
         boards = new_boards(briefings, STATE_BYTES + INDEX_BYTES * listed)
-        pilots = [Pilot(briefing, fleet, self.iterations, circle) for briefing in briefings]
-        state = Agent(
-            new_cockpits(count, tasks),
+        planners = [
+            GossipPlanner(briefing, fleet, self.iterations, circle) for briefing in briefings
+        ]
+        state = GossipAgent(
+            new_workspaces(count, tasks),
             boards,
-            Talk.stack(count, thrifty=[pilot.links.has_thin_trunks for pilot in pilots]),
+            Talk.stack(count, thrifty=[planner.links.has_thin_trunks for planner in planners]),
             in_crew=np.zeros((count, len(common.teams)), bool),
             held=np.zeros((count, 2, tasks), bool),
             note=np.zeros((count, boards.authors["room"].max()), np.uint8),
         )
-        return CompiledAgents(act, state, partial(explain, STAGES), partial(connect, pilots))
+        return CompiledAgents(act, state, partial(explain, STAGES), partial(connect, planners))
 
 
 @kernel
-def act(agent: Agent, view: View, action: Actions) -> bool:
-    board, panel, talk = agent.board, agent.cockpit.panel, agent.talk
-    takes_off = view.flying and not panel.flying
+def act(agent: GossipAgent, view: View, action: Actions) -> bool:
+    board = agent.board
+    status = agent.workspace.status
+    talk = agent.talk
+    takes_off = view.flying and not status.flying
     listen(board, view)
-    if takes_off and view.step and panel.stage != AGREED:
+    if takes_off and view.step and status.stage != AGREED:
         repeat_all(board, view)
     talk.agreed = view.agreed != BUSY
     must_wake = _has_heard(agent) or _has_seen(agent, view, action) or talk.agreed or takes_off
-    if must_wake or has_news(agent.cockpit, view):
-        look(agent.cockpit, view)
+    if must_wake or has_news(agent.workspace, view):
+        look(agent.workspace, view)
     if must_wake:
-        wake(agent.cockpit, action)
+        wake(agent.workspace, action)
         post(board, view, board.state.me, agent.note[: talk.note_size])
     if view.flying and talk.thrifty and (must_wake or board.state.changed or board.state.fresh):
         _tell_only_leftovers(agent, view)
     if not view.flying:
         header = action.header
-        header.ready = LAUNCH if panel.stage == AGREED else FLEET
+        header.ready = LAUNCH if status.stage == AGREED else FLEET
         header.digest = versions_hash(board, 0, len(board.authors)) ^ spread_hash(board, view)
     speak(board, view, action)
     return True
 
 
 @inline
-def _tell_only_leftovers(agent: Agent, view: View) -> None:
+def _tell_only_leftovers(agent: GossipAgent, view: View) -> None:
     """A thin trunk cannot carry all tasks, so it is kept for those that the team leaves."""
-    board, was_held, is_held = agent.board, agent.held[0], agent.held[1]
+    board = agent.board
+    was_held = agent.held[0]
+    is_held = agent.held[1]
     first = board.state.me - board.state.rank
     fill(is_held, False)
     for mate in range(first, first + board.state.members):
@@ -124,9 +134,9 @@ def _tell_only_leftovers(agent: Agent, view: View) -> None:
 
 
 @inline
-def _has_seen(agent: Agent, view: View, action: Actions) -> bool:
+def _has_seen(agent: GossipAgent, view: View, action: Actions) -> bool:
     """It knows a new task that it can serve, has found one taken, or the alarm is due."""
-    has_seen = view.now >= agent.cockpit.panel.alarm
+    has_seen = view.now >= agent.workspace.status.alarm
     for task in agent.board.fresh[: agent.board.state.fresh]:
         has_seen |= view.can_serve[task] != 0
     for task in action.route:
@@ -137,9 +147,10 @@ def _has_seen(agent: Agent, view: View, action: Actions) -> bool:
 
 
 @inline
-def _has_heard(agent: Agent) -> bool:
+def _has_heard(agent: GossipAgent) -> bool:
     """Another member of the crew has posted, or is newly lost or back."""
-    board, before = agent.board, agent.talk.heard
+    board = agent.board
+    before = agent.talk.heard
     if board.state.changed:
         agent.talk.heard = 0
         for author, entry in enumerate(board.authors[: len(agent.in_crew)]):

@@ -15,13 +15,16 @@ LONGEST_SILENCE = 10  # nor who may have left radio range and has not been heard
 
 class Links:
     def __init__(self, briefing: Briefing) -> None:
-        teams, bits = np.array(briefing.teams), NOTE_BITS / briefing.step_seconds
+        teams = np.array(briefing.teams)
+        bits = NOTE_BITS / briefing.step_seconds
         on_radio = (teams == teams[briefing.agent]) | (briefing.channels != "team")
         # Two ends share a trunk. What lies behind a thin one will not even learn of its tasks.
         self.has_thin_trunks = not on_radio.all() and 2 * bits > briefing.team_bitrate
         steps = np.full(len(teams), bits * on_radio.sum() / briefing.bitrate)
-        steps[~on_radio & self.has_thin_trunks], steps[briefing.agent] = math.inf, 0
-        self._is_near, self.is_quick = steps <= SLOWEST, steps <= 1
+        steps[~on_radio & self.has_thin_trunks] = math.inf
+        steps[briefing.agent] = 0
+        self._is_near = steps <= SLOWEST
+        self.is_quick = steps <= 1
         self._may_drift = math.isfinite(briefing.radio_range)
         self.turn = 1 + briefing.delay + briefing.jitter  # Steps for a note on a quick link.
         self.patience = self.turn + int(steps[self._is_near].max()) + 2  # And for any answer.

@@ -5,41 +5,38 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from tcbba_env.kit import Array, get_number, helper, kernel, put_number
+from tcbba_baselines.agent.encoding import STATE_NUMBERS, get_state, put_state
+from tcbba_env.kit import AgentRow, Array, Rules, get_number, helper, kernel, put_number
 
 Plan: TypeAlias = dict[int, list[int]]  # A route for each of some agents.
 
-TICKS = 2**14  # In a horizon. Times are sent in ticks, and places in the flight of one.
-LARGEST = 2**62
-STATE_NUMBERS = 4
-
 
 class Note(NamedTuple):
-    x: int
-    y: int
-    free_at: int
-    room: int
+    state: AgentRow
     route: list[int]
     done: list[int]  # Tasks that it has been to, until they close.
     suggestion: Plan  # Routes for others, which go with its own.
 
 
-def write_note(note: Note, buffer: Array) -> int:
-    """As much as fits. Returns the size."""
-    numbers = [_unsigned(note.x), _unsigned(note.y), note.free_at, note.room]
-    numbers += [len(note.route), *note.route, len(note.done), *note.done]
+def write_note(rules: Rules, first: AgentRow, note: Note, buffer: Array) -> int:
+    """As much as fits. `first` is the author's row in the briefing. Returns the size."""
+    numbers = [len(note.route), *note.route, len(note.done), *note.done]
     for agent, route in note.suggestion.items():
         numbers += [agent, len(route), *route]
-    size = 0
+    size = min(put_state(rules, first, note.state, buffer), len(buffer))
     for number in numbers:
-        if (end := put_number(buffer, size, min(number, LARGEST))) > len(buffer):
+        if (end := put_number(buffer, size, number)) > len(buffer):
             break
         size = end
     return size
 
 
-def read_note(text: Array, agents: int, tasks: int) -> Note | None:
+def read_note(rules: Rules, first: AgentRow, text: Array, agents: int, tasks: int) -> Note | None:
     """Any bytes will do. What names no agent or no task is left out."""
+    state = np.array([first])[0]
+    if (place := get_state(rules, first, text, state)) > len(text):
+        return None
+    text = text[place:]
     found = np.empty(len(text), np.int64)
     numbers = iter(found[: _read_numbers(text, found)].tolist())
 
@@ -47,14 +44,11 @@ def read_note(text: Array, agents: int, tasks: int) -> Note | None:
         listed = islice(numbers, min(next(numbers, 0), len(text)))
         return list(dict.fromkeys([task for task in listed if task < tasks]))
 
-    if len(state := list(islice(numbers, STATE_NUMBERS))) < STATE_NUMBERS:
-        return None
-    x, y, free_at, room = state
-    route, done = next_tasks(), next_tasks()
+    route = next_tasks()
+    done = next_tasks()
     suggestion = {agent: next_tasks() for agent in numbers}
     suggestion = {agent: each for agent, each in suggestion.items() if agent < agents}
-    free_at, room = min(free_at, TICKS), min(room, tasks)
-    return Note(_signed(x), _signed(y), free_at, room, route, done, suggestion)
+    return Note(state, route, done, suggestion)
 
 
 @helper
@@ -79,11 +73,3 @@ def _read_numbers(text: Array, numbers: Array) -> int:
         numbers[count], place = get_number(text, place)
         count += int(place <= len(text))
     return count
-
-
-def _unsigned(number: int) -> int:
-    return 2 * abs(number) + (number < 0)
-
-
-def _signed(number: int) -> int:
-    return -(number >> 1) if number & 1 else number >> 1

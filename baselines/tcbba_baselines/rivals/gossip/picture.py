@@ -1,15 +1,16 @@
-"""One agent's picture of its crew. Their places come from their notes, never from the briefing."""
+"""One agent's picture of its crew. Their places come from their notes."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
+from tcbba_baselines.agent.encoding import tick_seconds
 from tcbba_baselines.agent.fleet import Fleet
-from tcbba_baselines.onboard.cockpit import Cockpit, been_to, route_ahead
 from tcbba_baselines.onboard.reckoning import Course
-from tcbba_baselines.rivals.gossip.notes import TICKS, Note, Plan, read_note
-from tcbba_baselines.rivals.gossip.state import Agent
+from tcbba_baselines.onboard.workspace import Workspace, been_to, route_ahead
+from tcbba_baselines.rivals.gossip.notes import Note, Plan, read_note, write_note
+from tcbba_baselines.rivals.gossip.state import GossipAgent
 from tcbba_env.kit import AgentRow, Array, note_of
 
 
@@ -22,17 +23,19 @@ class Outcome(NamedTuple):
 
 class Picture:
     def __init__(self, me: int, fleet: Fleet, tasks: int) -> None:
-        self._me, self._fleet = me, fleet
-        self.tick = float(fleet.rules.horizon) / TICKS
+        self._me = me
+        self._fleet = fleet
+        self.tick = float(tick_seconds(fleet.rules))
         self.notes: dict[int, Note] = {}
         self.versions: dict[int, int] = {}
         self._courses: dict[int, tuple[object, Course]] = {}  # Each with what it rests on.
         self._done = np.zeros(tasks, bool)
-        self._take_off, self._was_flying = 0.0, False
+        self._take_off = 0.0
+        self._was_flying = False
 
         # These are of the present step.
         self._now = self._flown = 0.0
-        self._seen: Cockpit
+        self._seen: Workspace
         self._known: list[bool] = []
         self.open = np.zeros(tasks, bool)
         self.routes: Plan = {}  # Of those that it takes to be alive.
@@ -40,14 +43,18 @@ class Picture:
         self._rows: dict[int, AgentRow] = {}
         self._trials: dict[tuple[int, ...], Course] = {}
 
-    def update(self, agent: Agent) -> None:
-        seen, board = agent.cockpit, agent.board
-        now = self._now = float(seen.panel.now)
-        self._seen, self._rows, self._trials = seen, {self._me: seen.me}, {}
-        if not (seen.panel.flying and self._was_flying):
-            self._take_off, self._was_flying = now, bool(seen.panel.flying)
+    def update(self, agent: GossipAgent) -> None:
+        seen = agent.workspace
+        board = agent.board
+        now = self._now = float(seen.status.now)
+        self._seen = seen
+        self._rows = {self._me: seen.me}
+        self._trials = {}
+        if not (seen.status.flying and self._was_flying):
+            self._take_off = now
+            self._was_flying = bool(seen.status.flying)
         # Until the take-off nobody has moved, however much time has passed.
-        flown = self._flown = now if seen.panel.flying else -math.inf
+        flown = self._flown = now if seen.status.flying else -math.inf
         self.open = seen.known & ~been_to(seen) & (seen.tasks["latest"] >= now - self.tick)
         self.routes = {self._me: route_ahead(seen)}
         versions, lost = (board.authors[field].tolist() for field in ("version", "lost"))
@@ -59,9 +66,9 @@ class Picture:
                 continue
             course = self._course(author)
             if author == self._me:
-                self.posted = course.ahead(now) if seen.panel.flying else self.notes[author].route
+                self.posted = course.ahead(now) if seen.status.flying else self.notes[author].route
             elif lost[author]:
-                steps = seen.panel.step - board.authors[author].seen
+                steps = seen.status.step - board.authors[author].seen
                 self.open[course.served(flown - steps * self._fleet.rules.step_seconds)] = False
             else:
                 self.open[course.served(flown)] = False
@@ -70,7 +77,7 @@ class Picture:
         self.open &= ~self._done
 
     def row(self, agent: int) -> AgentRow:
-        """An agent as it is now. Another is reckoned to be early, by less than three ticks."""
+        """An agent as it is now. Another is reckoned to be early, by less than four ticks."""
         if agent not in self._rows:
             self._rows[agent] = self._courses[agent][1].at(self._flown)
         return self._rows[agent]
@@ -93,30 +100,33 @@ class Picture:
         }
         return Outcome(math.fsum(claim[2] for claim in first.values()), plan)
 
-    def own_note(self, route: list[int], suggestion: Plan) -> Note:
-        seen, me = self._seen, self._seen.me
+    def write_own_note(self, route: list[int], suggestion: Plan, buffer: Array) -> int:
+        """Returns its size."""
+        seen = self._seen
         done = np.flatnonzero(been_to(seen) & (seen.tasks["latest"] >= self._now)).tolist()
-        x, y = (round(each / (me.speed * self.tick)) for each in (me.x, me.y))
-        free_at, room = math.floor(me.free_at / self.tick), min(int(me.room), len(self.open))
-        return Note(x, y, free_at, room, route, done, suggestion)
+        note = Note(seen.me, route, done, suggestion)
+        return write_note(self._fleet.rules, self._fleet.starts[self._me], note, buffer)
 
     def _read(self, author: int, text: Array, version: int) -> None:
         self.versions[author] = int(version)
         self.notes.pop(author, None)
-        if note := read_note(text, len(self._fleet.starts), len(self.open)):
+        fleet = self._fleet
+        if note := read_note(
+            fleet.rules, fleet.starts[author], text, len(fleet.starts), len(self.open)
+        ):
             self.notes[author] = note
             self._done[note.done] = True
 
     def _course(self, author: int) -> Course:
-        """It sets off a tick early, so that rounding never makes its own route look late."""
-        note, seen = self.notes[author], self._seen
+        """It sets off early, so that rounding never makes its own route look late."""
+        note = self.notes[author]
+        seen = self._seen
         route = [task for task in note.route if self._known[task]]
         basis = (self.versions[author], len(route), self._take_off)
         if author not in self._courses or self._courses[author][0] != basis:
-            origin = self._fleet.starts[[author]][0]  # For its speed and its end point.
-            origin.x, origin.y = (each * origin.speed * self.tick for each in (note.x, note.y))
-            origin.free_at = max(note.free_at * self.tick, self._take_off) - self.tick
-            origin.room = note.room
+            origin = np.array([note.state])[0]
+            earliest = origin.free_at - 2 * self.tick  # The note has rounded it up.
+            origin.free_at = max(earliest, self._take_off) - self.tick
             self._courses[author] = basis, Course(self._fleet.rules, origin, seen.tasks, route)
         return self._courses[author][1]
 
