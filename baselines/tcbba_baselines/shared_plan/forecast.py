@@ -5,7 +5,8 @@ from tcbba_baselines.shared_plan.tactics import Tactics
 from tcbba_env.kit import AgentRow, Record, Rules, TaskRow, inline, travel_time
 
 LEG_SHARE = 0.6  # A leg of a route, as a share of the way between two random tasks.
-PRICE = 1.2  # Of what a second earns on a typical task, if tasks come without end.
+PRICE = 1.9  # Of what a second earns on a typical task, if tasks come without end.
+HALF_LOAD = 2.8  # The price is half that if so many tasks come for each that can be served.
 FREE_PACES = 0.5
 RISING_PACES = 3.0
 LULL = 8  # After a lull in which so many tasks were due, fewer are expected.
@@ -57,6 +58,6 @@ def set_price(
     if forecast.arrived >= tactics.expected:
         arrivals = 0.0
     load = arrivals * forecast.pace / tactics.servers
-    price.rate = PRICE * forecast.value / forecast.pace * load / (load + 1)
+    price.rate = PRICE * forecast.value / forecast.pace * load / (load + HALF_LOAD)
     price.begins = now + FREE_PACES * forecast.pace
     price.rise = RISING_PACES * forecast.pace

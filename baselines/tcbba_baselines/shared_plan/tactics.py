@@ -8,9 +8,9 @@ from tcbba_env import Briefing
 from tcbba_env.kit import Record
 
 # The least `_capacity` for crews that span teams, and for any talk where sensors find the tasks.
-LEAST_IN_STEP = 0.8
-LEAST_WITH_NOTES = 0.6
-LEAST_WITH_SENSORS = 0.1
+LEAST_IN_STEP = 0.9
+LEAST_WITH_NOTES = 0.75
+LEAST_WITH_SENSORS = 1.3
 STEPS_PER_TASK = 2  # Tasks are taken to come at least so often, however far the horizon is.
 
 AIRTIME = 0.9  # Of an agent's fair share. A full channel makes every note late.

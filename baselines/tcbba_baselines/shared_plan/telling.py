@@ -20,7 +20,7 @@ from tcbba_env.kit import (
 TRUNK_BATCH = 2
 SAVINGS = 2  # Heartbeats whose allowance an agent may save up.
 # The least `worth` of a task that is handed over, and of one that is spread, by who may lack it.
-LEAST_HANDED_OVER = 0.4
+LEAST_HANDED_OVER = 0.35
 LEAST_SPREAD = 0.2
 # In paces: a task that closes sooner is not told, and one that opens sooner may be given up.
 TOO_LATE = 0.4
