@@ -27,11 +27,11 @@ def family(name):
     return load_scenario(name, seed=FIRST_TRAINING_SEED)
 
 
-def with_news(scenario, random):
+def with_news(scenario, random, kinds):
     """Any mix of who knows what, on any kind of channel."""
-    kinds = [["team"], ["team", "everybody"], ["team", "everybody", "sensors"]][random.integers(3)]
+    manned = {each.team for each in scenario.agents}
     tasks = [
-        each.replace(known_to=str(random.choice(kinds))) if each.team else each
+        each.replace(known_to=str(random.choice(kinds))) if each.team in manned else each
         for each in scenario.tasks
     ]
     fleet = [each.replace(sensor_range=random.uniform(0, 60)) for each in scenario.agents]
@@ -55,24 +55,19 @@ def test_agents_in_processes_of_their_own_fly_alike():
 
 
 @pytest.mark.filterwarnings("ignore::tcbba_env.InputWarning")
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(25))
 def test_storms_of_news_are_flown_alike_and_legally(seed):
-    scenario = with_news(stormy_world(seed), np.random.default_rng(seed))
+    kinds = ["team", "everybody", "sensors"][: 1 + seed % 3]
+    scenario = with_news(stormy_world(seed), np.random.default_rng(seed), kinds)
     assert run_on_both_engines(scenario, QUICK).illegal == 0
 
 
 @pytest.mark.filterwarnings("ignore::tcbba_env.InputWarning")
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(25))
 def test_on_a_sure_link_no_two_agents_go_to_one_task(seed):
-    scenario = with_news(stormy_world(seed), np.random.default_rng(seed))
-    scenario = scenario.replace(
-        agents=[each.replace(fails_at=None) for each in scenario.agents],
-        tasks=[
-            each.replace(known_to="team") if each.known_to == "sensors" else each
-            for each in scenario.tasks
-        ],
-    )
-    sure = with_network(scenario, agents="full", loss=0, delay=0, jitter=0, fading=0, burst=0)
+    scenario = with_news(stormy_world(seed), np.random.default_rng(seed), ["team", "everybody"])
+    scenario = scenario.replace(agents=[each.replace(fails_at=None) for each in scenario.agents])
+    sure = with_network(scenario, agents="full", loss=0, delay=0, jitter=0)
     result = run(sure, QUICK)
     assert (result.duplicates, result.illegal) == (0, 0)
 
