@@ -93,7 +93,8 @@ def _follow(dispatch: Dispatch, routes: list[list[int]]) -> Iterator[tuple[Obser
         advance(dispatch, math.inf)
         if simulation.clock.over:
             return
-        route, now = routes[dispatch.turn.agent], simulation.clock.now
+        route = routes[dispatch.turn.agent]
+        now = simulation.clock.now
         while route and simulation.world.tasks["latest"][route[0]] < now:
             route.pop(0)
         options = dispatch.options["task"][: dispatch.turn.offered].tolist()

@@ -21,6 +21,7 @@ from tcbba_env.jit import Array
 from tcbba_env.scenario.loading import ScenarioLike
 from tcbba_env.scenario.world import NONE
 from tcbba_env.simulator.clock import survey
+from tcbba_env.simulator.state import Tally
 from tcbba_env.simulator.wiring import Hears
 from tcbba_env.support.errors import AllocatorError, InputError, brief, suggestion
 from tcbba_env.support.memory import require_memory
@@ -134,10 +135,12 @@ class DispatchEnv(SimulatedEnv):
         return dict(zip(names, seen, strict=True)), rewards
 
     def _infos(self) -> dict[str, Info]:
-        infos = super()._infos()
-        turn = self._report["agent"]
-        for index, info in enumerate(infos.values()):
-            info["turn"] = 1.0 if index == turn else 0.0
+        info = {name: self._report[name] for name in Tally.columns}
+        info["turn"] = 0.0
+        infos = {agent: info.copy() for agent in self.possible_agents}
+        turn = int(self._report["agent"])
+        if turn != NONE:
+            infos[self.possible_agents[turn]]["turn"] = 1.0
         return infos
 
 

@@ -219,6 +219,8 @@ def _store_told(rows: Array, index: int, action: Mapping[str, Any], key: str) ->
 
 
 def _whole_number(given: Any, key: str) -> int:
+    if type(given) is int:  # The usual case, and the quickest to tell.
+        return given
     if isinstance(given, np.ndarray) and given.size == 1:
         given = given.item()
     if isinstance(given, _INTEGER):
