@@ -108,7 +108,7 @@ def cost(*names):
 
     own = {"gambler": Gambler(), "dealer": Dealer()}
     leaderboard()  # Imports do not count.
-    for name in names or ["cbba", "learned-dispatch", "gambler", "dealer", "silent"]:
+    for name in names or ["cbba", "learned-dispatch", *own]:
         allocator = own.get(name, name)
         for scenario in PROTOCOL.scenarios:  # Nor does compiling.
             run(scenario, allocator)
