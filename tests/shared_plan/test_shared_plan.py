@@ -86,7 +86,13 @@ def test_on_a_sure_channel_each_task_is_told_at_most_once():
 
 
 @pytest.mark.parametrize(
-    "name", ["scouting:tasks=10,bitrate=5e-324", "scouting:tasks=10,loss=1", "pop-up:tasks=10"]
+    "name",
+    [
+        "scouting:tasks=10,bitrate=5e-324",
+        "scouting:tasks=10,loss=1",
+        "narrowband:bitrate=10",
+        "pop-up:tasks=10",
+    ],
 )
 def test_where_talk_cannot_pay_it_is_silent(name):
     ours, floor = (run(family(name), each) for each in (QUICK, "silent:effort=0.1"))

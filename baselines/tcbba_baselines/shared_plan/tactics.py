@@ -7,9 +7,11 @@ from tcbba_baselines.shared_plan.crews import MOST_MEMBERS, largest_crew
 from tcbba_env import Briefing
 from tcbba_env.kit import Record
 
-# The least `_capacity` for crews that span teams, and for any talk where sensors find the tasks.
+# The least `_capacity` for crews that span teams,
 LEAST_IN_STEP = 0.9
 LEAST_WITH_NOTES = 0.75
+# and for any talk at all.
+LEAST_TO_TALK = 0.1
 LEAST_WITH_SENSORS = 1.3
 STEPS_PER_TASK = 2  # Tasks are taken to come at least so often, however far the horizon is.
 
@@ -48,10 +50,12 @@ def choose_tactics(briefing: Briefing, fleet: Fleet, effort: float) -> Tactics |
     is_prompt = briefing.loss == briefing.fading == briefing.delay == briefing.jitter == 0
     reliable = briefing.all_hear and is_prompt
     needs_notes = briefing.sensors or briefing.failures or not reliable
-    is_thin = _capacity(briefing) < _least_capacity(briefing, needs_notes)
+    capacity = _capacity(briefing)
+    is_hopeless = capacity < (LEAST_WITH_SENSORS if briefing.sensors else LEAST_TO_TALK)
+    is_thin = capacity < (LEAST_WITH_NOTES if needs_notes else LEAST_IN_STEP)
     is_crowded = largest_crew(briefing, fleet, trunks) > MOST_MEMBERS
     can_watch = briefing.failures and briefing.all_hear and not (trunks or is_thin or is_crowded)
-    if (is_thin and briefing.sensors) or not (briefing.news or can_watch):
+    if is_hopeless or not (briefing.news or can_watch):
         return None
 
     in_step = is_thin or not needs_notes
@@ -80,12 +84,6 @@ def choose_tactics(briefing: Briefing, fleet: Fleet, effort: float) -> Tactics |
         expected=briefing.task_slots / groups,
         servers=len(briefing.teams) / groups,
     )
-
-
-def _least_capacity(briefing: Briefing, needs_notes: bool) -> float:
-    if briefing.sensors:
-        return LEAST_WITH_SENSORS
-    return LEAST_WITH_NOTES if needs_notes else LEAST_IN_STEP
 
 
 def _capacity(briefing: Briefing) -> float:
