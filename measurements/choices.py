@@ -19,7 +19,6 @@ NETWORKS = (
     "narrowband",
     "narrowband:bitrate=9600",
     "trunks",
-    "trunks:team_bitrate=75",
     "trunks:team_bitrate=4800",
     "scouting",
     "scouting:teams=12",
@@ -50,7 +49,9 @@ def print_choices(seeds: int) -> None:
             widest[family] = max(widest[family], *(half for _, half in gains))
             cells.append(" / ".join(f"{100 + mean:.1f}" for mean, _ in gains))
         print(f"| `{planner}` | `{utility}` |", " | ".join(cells), "|", flush=True)
-    print("The widest intervals:", {family: round(half, 1) for family, half in widest.items()})
+    print(
+        "The widest intervals:", {family: round(float(half), 1) for family, half in widest.items()}
+    )
 
 
 def print_teams(seeds: int) -> None:

@@ -1,5 +1,6 @@
 """What each rival ends in, held to oracles that share no code with it."""
 
+import math
 from random import Random
 
 import numpy as np
@@ -80,20 +81,27 @@ def test_in_the_plan_of_pi_no_task_would_gain_more_elsewhere_than_its_holder_wou
     assert moves > 500
 
 
+def is_over_at(job):
+    closes = math.inf if job.latest is None else job.latest
+    fades = job.earliest + 3 / job.discount if job.discount else math.inf
+    return min(closes, fades) + job.duration
+
+
 def utilities(scenario):
-    """The formula of docs/reference/rivals.md, in millionths, for each agent and task."""
+    """The formula of docs/how-to/allocators.md, in millionths, for each agent and task."""
     table, horizon = np.zeros((len(scenario.fleet), len(scenario.tasks)), int), scenario.horizon
+    over = min(horizon, max((is_over_at(job) for job in scenario.tasks), default=0))
+    unit = horizon / 500
     for row, each in enumerate(scenario.fleet):
         for column, job in enumerate(scenario.tasks):
             for start in oracles.schedule(scenario, each, [job]) or ():
                 way_home = each.end and oracles.distance(scenario, oracles.spot(job), each.end)
                 last = horizon - job.duration - (way_home or 0) / each.speed
                 slack = min(last, horizon if job.latest is None else job.latest) + 1e-9 - start
-                time = job.duration + IDLING * start + URGENCY * slack
-                time = max(time, horizon / (each.max_tasks or 20_000))
-                table[row, column] = round(
-                    1e6 * oracles.pay(job, start) / (1 + 500 * time / horizon)
-                )
+                time = job.duration + IDLING * start + URGENCY * min(slack, max(over - start, 0))
+                time = max(time, over / (each.max_tasks or 20_000))
+                rate = oracles.pay(job, start) * unit / (min(unit, scenario.step_seconds) + time)
+                table[row, column] = round(1e6 * rate)
     return table
 
 

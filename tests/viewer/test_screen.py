@@ -67,7 +67,9 @@ def test_the_window_shows_the_last_state(harbour):
     watched, _ = fly(harbour, "human")
     shown = to_array(watched._display._screen._window.surface)
     watched.close()
-    assert np.array_equal(shown, fly(harbour, "rgb_array")[0].render())
+    # A picture has the turns of every frame before it, and the window has had them all.
+    filmed, _ = fly(harbour, "rgb_array", lambda env: env.render())
+    assert np.array_equal(shown, filmed.render())
 
 
 def test_a_frame_that_the_caller_keeps_does_not_change(harbour, record):
