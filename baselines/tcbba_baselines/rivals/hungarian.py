@@ -48,7 +48,6 @@ class Hungarian(OneAtATime):
         common = briefings[0]
         count, agents, tasks = len(briefings), len(common.teams), common.task_slots
         skills = serving(common)
-        width = max(tasks, agents)
         state = Assignment(
             self._new_agents(
                 briefings, is_eager=True, refills=True, first_states=first_states(common)
@@ -58,9 +57,10 @@ class Hungarian(OneAtATime):
             Share.zeros(count, agents),
             rows=np.empty((count, agents), np.int32),
             tasks=np.empty((count, tasks), np.int32),
-            entries=np.empty((count, agents * width), np.int64),  # Most of it is never touched.
+            bids=np.empty((count, tasks), np.int64),
+            entries=np.empty((count, agents * tasks), np.int64),  # Most of it is never touched.
             profits=np.empty((count, agents), np.int64),
-            columns=Column.zeros(count, width),
+            columns=Column.zeros(count, max(tasks, agents)),
             wanted=np.empty((count, skills.shape[1]), bool),
         )
         return CompiledAgents(act, state, explain, self._connector())
@@ -81,8 +81,9 @@ class Assignment(NamedTuple):
     shares: Array  # Share[n]
     # Scratch:
     rows: Array  # int32[n]: the agents that take part
-    tasks: Array  # int32[m]: those of the first columns; any others stand for no task
-    entries: Array  # int64[n * (m or n)]
+    tasks: Array  # int32[m]: the tasks that do
+    bids: Array  # int64[m]: of one agent
+    entries: Array  # int64[n * m]
     profits: Array  # int64[n]
     columns: Array  # Column[m or n]
     wanted: Array  # bool[types + 2]: the types that some row can serve
@@ -122,20 +123,26 @@ def _solve(assignment: Assignment, view: View) -> None:
     """Give each agent the task that it has in an assignment of the highest total utility."""
     rows = assignment.rows[: _choose_rows(assignment, view)]
     tasks = assignment.tasks[: _choose_tasks(assignment, view, rows)]
-    width = max(len(tasks), len(rows))
-    entries = assignment.entries[: len(rows) * width]
+    entries = assignment.entries[: len(rows) * len(tasks)]
+    # The method's work grows with the square of its rows, so the smaller side gives those.
+    is_turned = len(tasks) < len(rows)
+    row_step, task_step = (1, len(rows)) if is_turned else (len(tasks), 1)
     survey(assignment.utility, assignment.agent.rules, view.tasks)
     for row, index in enumerate(rows):
-        _appraise_row(assignment, view, index, tasks, entries[row * width : (row + 1) * width])
-    assign(entries, assignment.profits[: len(rows)], assignment.columns[:width])
+        _appraise_row(assignment, view, index, tasks)
+        for place in range(len(tasks)):
+            entries[row * row_step + place * task_step] = assignment.bids[place]
+    columns = assignment.columns[: max(len(rows), len(tasks))]
+    assign(entries, assignment.profits[: min(len(rows), len(tasks))], columns)
     for share in assignment.shares:
         share.task = NONE
         share.utility = NO_BID
-    for place, task in enumerate(tasks):
-        row = assignment.columns[place].holder
-        if row != NONE and entries[row * width + place]:
-            assignment.shares[rows[row]].task = task
-            assignment.shares[rows[row]].utility = entries[row * width + place]
+    for column in range(len(columns)):
+        holder = columns[column].holder
+        if holder != NONE and entries[holder * len(columns) + column]:
+            share = assignment.shares[rows[column if is_turned else holder]]
+            share.task = tasks[holder if is_turned else column]
+            share.utility = entries[holder * len(columns) + column]
 
 
 @inline
@@ -168,15 +175,12 @@ def _choose_tasks(assignment: Assignment, view: View, rows: Array) -> int:
 
 
 @inline
-def _appraise_row(
-    assignment: Assignment, view: View, index: int, tasks: Array, entries: Array
-) -> None:
-    agent = assignment.agent
+def _appraise_row(assignment: Assignment, view: View, index: int, tasks: Array) -> None:
+    agent, bids = assignment.agent, assignment.bids
     rules, origin = agent.rules, agent.origin
-    fill(entries, NO_BID)
     for place, task in enumerate(tasks):
-        entries[place] = can_serve(assignment.skills, index, view.tasks[task])
-        if entries[place] and index == agent.board.state.me:
+        bids[place] = can_serve(assignment.skills, index, view.tasks[task])
+        if bids[place] and index == agent.board.state.me:
             # Its state as told is rounded, and may be a little old.
-            entries[place] = visit(rules, origin, origin, origin.free_at, view.tasks[task]).in_time
-    appraise_next_tasks(assignment.utility, rules, agent.states[index], view.tasks, tasks, entries)
+            bids[place] = visit(rules, origin, origin, origin.free_at, view.tasks[task]).in_time
+    appraise_next_tasks(assignment.utility, rules, agent.states[index], view.tasks, tasks, bids)
