@@ -94,7 +94,8 @@ def _describe(function: Any) -> tuple[tuple[str, ...], tuple[Any, ...]]:
 def _stand_ins(value: Any) -> list[Any]:
     """What numba compiles in the place of a function of `vectorize`, `overload` or `intrinsic`."""
     if isinstance(value, DUFunc):
-        return [value._dispatcher.py_func, repr(sorted(value.types) if value._frozen else None)]
+        ufunc: Any = value
+        return [ufunc._dispatcher.py_func, repr(sorted(ufunc.types) if ufunc._frozen else None)]
     if isinstance(value, _Intrinsic):
         return [value._defn]
     if not isinstance(value, FunctionType) or value in MANNERS or _is_fixed(value.__module__):

@@ -175,5 +175,5 @@ class Kernel(CPUDispatcher):
 
     def address(self, kinds: tuple[Any, ...]) -> int:
         """Of its machine code for these argument types, which must be there."""
-        compiled = self.overloads[kinds]
+        compiled: Any = self.overloads[kinds]
         return int(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))
