@@ -13,7 +13,7 @@ import time
 from side_by_side import answer_of, pythons
 
 import tcbba_env
-from tcbba_env.scenario.families import Family
+from tcbba_env.scenario.family import Family
 
 ALLOCATORS = ("cbba", "tcbba-v1", "tcbba-v2")
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from tcbba_env.scenario.world import World
 from tcbba_env.simulator.briefing import Briefing
+from tcbba_env.simulator.luck import Luck
 from tcbba_env.simulator.state import Actions, Simulation
 from tcbba_env.simulator.wiring import Hears
 
@@ -19,6 +20,8 @@ DispatchPolicy: TypeAlias = Callable[[Observation], int]
 PER_POINT = 1_000_000  # A bid is a whole number of millionths of a point.
 DEFAULT_CHOICES = 16
 DEFAULT_CLAIMS = 8
+# With any of these, tasks start when they can and pay when they end.
+MEETING_KEYS = ("needs", "after", "objective", "uncertainty")
 
 
 class Allocator:
@@ -26,6 +29,7 @@ class Allocator:
 
     hears: Hears
     resolution: ClassVar[float] = 0.0  # It rounds values to this, so `run` warns of smaller ones.
+    refuses: tuple[str, ...] = ()  # Those of `MEETING_KEYS` that it would ignore.
 
     def warm_up(self) -> None:
         """Called before each run, off the clock: the place to compile code or load a model."""
@@ -56,6 +60,7 @@ class DispatchAllocator(Allocator, ABC):
 
     hears: Hears = "merged"
     choices: int | None = DEFAULT_CHOICES  # None offers every task.
+    refuses: tuple[str, ...] = MEETING_KEYS
 
     @abstractmethod
     def policy(self, briefing: Briefing) -> DispatchPolicy:
@@ -77,6 +82,7 @@ class Situation:
     routes: list[list[int]]  # What is left of the last plan, as indices into `world.tasks`.
     random: np.random.Generator
     new: tuple[int, ...] = ()  # Those of `world.tasks` that were not known at the last plan.
+    luck: Luck | None = None  # Under uncertainty, for a planner that `foresees`.
 
 
 class Planner(Allocator, ABC):

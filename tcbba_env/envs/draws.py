@@ -1,14 +1,16 @@
 """A scenario's world for a seed. Every run and every episode gets its world here."""
 
+from collections.abc import Sequence
 from functools import cached_property, lru_cache
 
 from tcbba_env.scenario.conversion import to_world
-from tcbba_env.scenario.families import Family
+from tcbba_env.scenario.family import Family
 from tcbba_env.scenario.loading import load_scenario
-from tcbba_env.scenario.model import Scenario
+from tcbba_env.scenario.model import Scenario, newer_keys_in
 from tcbba_env.scenario.options import Generator
 from tcbba_env.scenario.world import World
 from tcbba_env.simulator.wiring import Hears, Wiring, wire
+from tcbba_env.support.errors import InputError
 
 
 class Stage:
@@ -38,6 +40,13 @@ class Stage:
     @cached_property
     def task_ids(self) -> list[str]:
         return [task.id for task in self.scenario.tasks]
+
+    def refuse(self, keys: Sequence[str], who: str, advice: str) -> None:
+        """Raise `InputError` if the scenario uses one of `keys`, so that none is ignored."""
+        if keys and self.scenario.format >= 3:
+            used = [key for key in newer_keys_in(self.scenario) if key in keys]
+            if used:
+                raise InputError(f"{who} cannot fly a mission with {' and '.join(used)}: {advice}")
 
     def suits(self, world: World) -> bool:
         """Whether a world differs from this scenario's only in numbers."""

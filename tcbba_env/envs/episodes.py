@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tcbba_env.allocators.kinds import MEETING_KEYS
 from tcbba_env.envs.draws import Draw
 from tcbba_env.scenario import limits
 from tcbba_env.scenario.loading import ScenarioLike, resolve
@@ -57,6 +58,8 @@ class Walk:
 class Mixture:
     """Worlds of any size, from one scenario or several. The seed s takes number s mod k of k."""
 
+    _refused: tuple[str, ...] = MEETING_KEYS
+
     def __init__(
         self,
         scenarios: ScenarioLike | Sequence[ScenarioLike],
@@ -66,6 +69,8 @@ class Mixture:
         self.hears = checked_hears(hears)
         self._sources = [resolve(scenario) for scenario in _listed(scenarios)]
         self.first_draws = [Draw(source, 0) for source in self._sources]
+        for draw in self.first_draws:
+            self._check_keys(draw)
         self.most_agents = max(len(draw.world.agents) for draw in self.first_draws)
         if max_agents is not None:
             self.most_agents = check_count(
@@ -95,11 +100,16 @@ class Mixture:
         first = self.first_draws[number]
         draw = Draw(self._sources[number], seed, first.stage)
         if draw.stage is not first.stage:
+            self._check_keys(draw)
             self._check_fit(draw)
         return draw
 
     def episode_of(self, draw: Draw) -> Episode:
         return Episode(draw.world, draw.stage.wiring(self.hears), draw.seed)
+
+    def _check_keys(self, draw: Draw) -> None:
+        advice = "their observations and actions cannot express that; use mission_v0"
+        draw.stage.refuse(self._refused, "the dispatch environments and auction_v0", advice)
 
     def _check_fit(self, draw: Draw) -> None:
         agents = len(draw.world.agents)
@@ -121,8 +131,15 @@ class Episodes(Mixture):
             raise InputError(
                 f"seed {draw.seed}: a generator must keep its numbers of agents, teams and tasks, "
                 "its delay and jitter, and whether it has channels, a bit rate and tasks that are "
-                "news, because an environment's spaces are fixed"
+                "news, and with coalitions its types and its longest `after`, because an "
+                "environment's spaces are fixed"
             )
+
+
+class MissionEpisodes(Episodes):
+    """For `mission_v0`, which can express every key of a scenario."""
+
+    _refused = ()
 
 
 def training_seeds(seed: int | None, count: int) -> list[int | None]:
@@ -163,5 +180,6 @@ def _listed(scenarios: ScenarioLike | Sequence[ScenarioLike]) -> Sequence[Scenar
 def _shape(episode: Episode) -> tuple[int, ...]:
     world, wiring, _ = episode
     radio = wiring.radio
-    sizes = len(world.agents), len(world.tasks), len(wiring.teams)
+    sizes: tuple[int, ...] = len(world.agents), len(world.tasks), len(wiring.teams)
+    sizes += tuple(part.shape[1] for part in world.coupling or ())
     return *sizes, radio.delay, radio.jitter, radio.physical, wiring.is_metered, radio.news

@@ -3,7 +3,8 @@
 from typing import Any
 
 from tcbba_env.jit import Array, inline
-from tcbba_env.simulator.state import Tally
+from tcbba_env.scenario.world import FAILED, NONE
+from tcbba_env.simulator.state import Simulation, Tally
 
 
 @inline
@@ -32,3 +33,16 @@ def write_counts(tally: Tally, out: Array) -> None:
     )
     for column, count in enumerate(counts):
         out[column] = count
+
+
+def makespan_of(simulation: Simulation) -> float:
+    """When the last service ends."""
+    services = simulation.fleet.services
+    return float(services["end"].max(initial=0, where=services["agent"] != NONE))
+
+
+def finish_of(simulation: Simulation) -> float:
+    """When the last agent is done and can be at its end point. Those that fail do not count."""
+    fleet = simulation.fleet
+    lives = fleet.agents["activity"] != FAILED
+    return float(fleet.legs["finish"].max(initial=makespan_of(simulation), where=lives))

@@ -3,7 +3,7 @@
 `docs/reference/kit.md` explains each name. Trainers also have `tcbba_env.kit.training`.
 """
 
-from tcbba_env.allocators.kinds import PER_POINT, DispatchPolicy
+from tcbba_env.allocators.kinds import MEETING_KEYS, PER_POINT, DispatchPolicy
 from tcbba_env.board.enclosing import enclose, enclosure_in, room_to_enclose
 from tcbba_env.board.listening import listen
 from tcbba_env.board.numbers import (
@@ -64,6 +64,7 @@ from tcbba_env.jit import (
 )
 from tcbba_env.kit.bids import NO_BID, beats, price, to_bid
 from tcbba_env.kit.consensus import LEAVE, RESET, UPDATE, Beliefs, decide, forget, merge
+from tcbba_env.kit.coupling import skills_of
 from tcbba_env.kit.fused import CompiledAgents, CompiledAllocator
 from tcbba_env.kit.insertion import best_insertion, bound_gains
 from tcbba_env.kit.packing import beliefs_in, beliefs_size, is_sealed, names_only_parties, seal
@@ -90,11 +91,22 @@ from tcbba_env.scenario.world import (
     NONE,
     SERVING,
     AgentRow,
+    Coupling,
     Rules,
     TaskRow,
     World,
 )
-from tcbba_env.simulator.state import BUSY, FLEET, FOUND_TAKEN, LAUNCH, SERVED, TEAM, Actions
+from tcbba_env.simulator.places import Seat, open_places, take_place
+from tcbba_env.simulator.state import (
+    BUSY,
+    FLEET,
+    FOUND_TAKEN,
+    LAUNCH,
+    REFUSED,
+    SERVED,
+    TEAM,
+    Actions,
+)
 from tcbba_env.simulator.timing import (
     Visit,
     first_visit,
@@ -129,11 +141,13 @@ __all__ = [
     "IDLE",
     "LAUNCH",
     "LEAVE",
+    "MEETING_KEYS",
     "NONE",
     "NO_BID",
     "OFFERED",
     "PER_POINT",
     "RADIO",
+    "REFUSED",
     "RESET",
     "SERVED",
     "SERVING",
@@ -150,6 +164,7 @@ __all__ = [
     "CompiledAgents",
     "CompiledAllocator",
     "Controls",
+    "Coupling",
     "DispatchPolicy",
     "Hears",
     "Inbox",
@@ -159,6 +174,7 @@ __all__ = [
     "Record",
     "Report",
     "Rules",
+    "Seat",
     "SteeredAgents",
     "TaskRow",
     "View",
@@ -215,6 +231,7 @@ __all__ = [
     "new_paths",
     "next_claim",
     "note_of",
+    "open_places",
     "post",
     "price",
     "put_claims",
@@ -231,12 +248,14 @@ __all__ = [
     "service_start",
     "serving",
     "size_of",
+    "skills_of",
     "speak",
     "spread",
     "spread_hash",
     "start_path",
     "stopwatch",
     "suggestion",
+    "take_place",
     "team_author",
     "time_path",
     "time_to_end",

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import pairwise
-from typing import Any
+from typing import Any, get_args
 
 from tcbba_env.scenario import limits
+from tcbba_env.scenario.model import Objective
 from tcbba_env.scenario.world import NONE
 from tcbba_env.simulator.briefing import Briefing
 from tcbba_env.simulator.columns import AGENT_COLUMNS
@@ -38,12 +39,16 @@ def _demands(briefing: Briefing) -> Iterator[tuple[str, bool]]:
         ("round_seconds", _LARGEST),
         ("distance_scale", _LARGEST),
         ("distance_offset", 1),
+        ("uncertainty", limits.UNCERTAINTY),
     ):
         yield name, 0 <= getattr(briefing, name) <= most
     for name in ("horizon", "step_seconds"):
         yield name, 0 < getattr(briefing, name) <= _LARGEST
     for name in ("bitrate", "team_bitrate"):
         yield name, getattr(briefing, name) > 0
+    yield "objective", briefing.objective in get_args(Objective)
+    types, most_after = briefing.coupling_columns or (1, 0)
+    yield "coupling_columns", 0 < types <= limits.TYPES + 1 and 0 <= most_after <= limits.AFTER
 
     def are_teams(indices: Sequence[int]) -> bool:
         return _within(indices, 0, teams[-1])

@@ -7,8 +7,9 @@ import numpy as np
 from tcbba_env.allocators.kinds import Observation
 from tcbba_env.jit import Array
 from tcbba_env.kit.briefings import check_briefing
+from tcbba_env.kit.coupling import check_coupling, skills_of
 from tcbba_env.scenario import limits
-from tcbba_env.scenario.world import FLYING, NONE, AgentRow, TaskRow
+from tcbba_env.scenario.world import FLYING, NONE, AgentRow, Coupling, TaskRow
 from tcbba_env.simulator.briefing import Briefing
 from tcbba_env.simulator.columns import AGENT_COLUMNS, TASK_COLUMNS, to_rows
 from tcbba_env.simulator.state import MOST_TOLD, Actions, Header
@@ -55,6 +56,14 @@ class Converter:
             queue=(np.float64, (2,)),
             team_queue=(np.float64, (2,)),
         )
+        self._skills = skills_of(briefing)
+        if briefing.coupling_columns is not None:
+            types, self._most_after = briefing.coupling_columns
+            self._layouts |= {
+                "needs": (np.int16, (rows, types)),
+                "after": (np.int16, (rows, max(self._most_after, 1))),
+                "waiting": (np.int8, (len(briefing.teams),)),
+            }
         self._route = np.full(self._tasks + 1, NONE)
         self._messages = np.zeros((2, room), np.uint8)
         self._tell = np.zeros((2, most_told), np.int16)
@@ -95,7 +104,17 @@ class Converter:
             speaker=bool(seen["speaker"][0]),
             queue=seen["queue"],
             team_queue=seen["team_queue"],
+            coupling=self._coupling(seen),
+            waiting=seen.get("waiting"),
         )
+
+    def _coupling(self, seen: dict[str, Array]) -> Coupling | None:
+        if "needs" not in seen:
+            return None
+        after = np.ascontiguousarray(seen["after"][:, : self._most_after])
+        coupling = Coupling(seen["needs"], after, self._skills)
+        check_coupling(coupling, seen["released"] != 0, "observation")
+        return coupling
 
     def blank_action(self) -> Actions:
         """For a kernel to fill in. The route carries over."""

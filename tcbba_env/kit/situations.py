@@ -8,8 +8,9 @@ import numpy as np
 
 from tcbba_env.allocators.kinds import Situation
 from tcbba_env.jit import Array, inline, kernel, view_as
+from tcbba_env.kit.coupling import check_coupling
 from tcbba_env.scenario import limits
-from tcbba_env.scenario.world import AgentRow, Rules, TaskRow
+from tcbba_env.scenario.world import AgentRow, Coupling, Rules, TaskRow
 from tcbba_env.support.errors import InputError, brief
 
 _LARGEST = 1e15
@@ -38,9 +39,28 @@ def checked_situation(situation: Situation) -> Situation:
             f"situation: there must be {len(agents)} routes of indices below {len(tasks)}, "
             f"got {brief(situation.routes)}"
         )
+    if world.coupling is not None:
+        _check_layout(world.coupling, len(agents), len(tasks))
+        check_coupling(world.coupling, np.ones(len(tasks), bool), "situation")
+    shapes = [can_serve.shape, (len(tasks),), (len(agents),)]
+    if situation.luck is not None and [np.shape(part) for part in situation.luck] != shapes:
+        raise InputError(f"situation: the luck must have the shapes {shapes}")
     if agents is world.agents and tasks is world.tasks and can_serve is world.can_serve:
         return situation
     return replace(situation, world=world._replace(agents=agents, tasks=tasks, can_serve=can_serve))
+
+
+def _check_layout(coupling: Coupling, agents: int, tasks: int) -> None:
+    layouts = (np.int16, tasks), (np.int16, tasks), (np.bool_, agents)
+    for name, table, (kind, rows) in zip(Coupling._fields, coupling, layouts, strict=True):
+        is_table = isinstance(table, np.ndarray) and table.ndim == 2 and table.flags.carray
+        if not (is_table and table.dtype == kind and len(table) == rows):
+            raise InputError(
+                f"situation: coupling.{name} must be a contiguous table of {kind.__name__} with "
+                f"{rows} rows, got {brief(table)}"
+            )
+    if coupling.needs.shape[1] != coupling.skills.shape[1]:
+        raise InputError("situation: coupling.needs and coupling.skills must have the same columns")
 
 
 def _rows(name: str, given: Array, kind: Any, fewest: int, most: int) -> Array:
@@ -64,6 +84,7 @@ def _are_below(routes: list[list[int]], count: int) -> bool:
 def _has_sound_numbers(rules: Rules, agents: Array, tasks: Array) -> bool:
     sound = _is_finite(agents) and _is_finite(tasks) and 0 < rules.horizon <= _LARGEST
     sound &= 0 <= rules.distance_scale <= _LARGEST and 0 <= rules.distance_offset <= 1
+    sound &= 0 <= rules.uncertainty <= _LARGEST
     for agent in agents:
         sound &= agent.speed > 0 and agent.room >= 0 and agent.room % 1 == 0
     for task in tasks:

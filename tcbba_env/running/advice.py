@@ -7,14 +7,18 @@ import numpy as np
 
 from tcbba_env.allocators.kinds import Allocator
 from tcbba_env.jit import Array
+from tcbba_env.scenario.world import World
 from tcbba_env.simulator.state import Simulation
 from tcbba_env.support.errors import InputWarning
 
 FEWEST_TIES = 10  # With fewer tasks, a bad order costs little.
 
 
-def warn_of_bids(tasks: Array, allocator: Allocator) -> None:
+def warn_of_bids(world: World, allocator: Allocator) -> None:
     """Before the mission."""
+    if world.rules["seeks_makespan"]:
+        return
+    tasks = world.tasks
     name, values = type(allocator).__name__, tasks["value"]
     resolution = allocator.resolution
     least = values.min(initial=math.inf, where=values > 0)
@@ -47,6 +51,16 @@ def warn_of_long_planning(simulation: Simulation, allocator: Allocator) -> None:
         + (", in which new tasks appear and can undo the agreement" if has_new_tasks else "")
         + "; set free_planning=false to plan in flight, or lower round_seconds"
     )
+
+
+def warn_of_deadlock(simulation: Simulation, allocator: Allocator) -> None:
+    """After the mission."""
+    if simulation.meetings is not None and simulation.meetings.work["deadlocked"].any():
+        _warn(
+            f"the routes of {type(allocator).__name__} ran into a deadlock: agents waited for each "
+            "other in a circle until it was too late. The result's `deadlock` names the tasks. "
+            "There is none if one order of all tasks agrees with every route and every `after`"
+        )
 
 
 def _bids_its_gain(allocator: Allocator) -> bool:

@@ -2,6 +2,7 @@
 
 import math
 import operator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,12 +10,13 @@ import numpy as np
 from tcbba_env.allocators.kinds import Planner, Situation
 from tcbba_env.jit import Array
 from tcbba_env.running.engines import Mission
-from tcbba_env.scenario.world import FAILED, NONE, SENSORS, World
+from tcbba_env.scenario.world import FAILED, NONE, SENSORS, Coupling, World
 from tcbba_env.simulator.briefing import policy_seeds
+from tcbba_env.simulator.luck import all_luck
 from tcbba_env.simulator.rounds import fly_quietly, step
 from tcbba_env.simulator.setup import new_actions, new_simulation
 from tcbba_env.simulator.snapshot import remaining_route
-from tcbba_env.simulator.state import LAUNCH, Simulation
+from tcbba_env.simulator.state import FOUND_TAKEN, LAUNCH, Simulation
 from tcbba_env.support.errors import AllocatorError, brief
 
 
@@ -39,13 +41,15 @@ def play_planner(planner: Planner, mission: Mission) -> Simulation:
     has_sensors = wiring.radio.news and SENSORS in world.known_to
     while not clock.over:
         if clock.now >= next_failure or simulation.known.counts[0] >= next_count:
-            open_tasks = np.flatnonzero(known & (simulation.fleet.services["agent"] == NONE))
+            open_tasks = _open_tasks(simulation)
             new = np.flatnonzero(planned[open_tasks] == 0).tolist()
             situation = _situation(simulation, open_tasks.tolist(), new, foreseen, random)
+            if planner.foresees and world.rules["uncertainty"]:
+                situation = replace(situation, luck=all_luck(simulation))
             plan = mission.timed(planner.plan, situation)
             for index, route in enumerate(_checked_plan(plan, len(world.agents), len(open_tasks))):
                 actions.route[index, : len(route) + 1] = [*open_tasks[route], NONE]
-            planned[:] = known
+            planned[open_tasks] = 1
             next_count = simulation.known.counts[0] + 1
             next_failure = surprises.min(initial=math.inf, where=surprises > clock.now)
             step(simulation, actions)
@@ -65,6 +69,37 @@ def _reveal_tasks(simulation: Simulation) -> None:
     known.counts[:] = len(world.tasks)
     known.tasks[:] = world.tasks
     known.can_serve[:] = world.can_serve
+
+
+def _open_tasks(simulation: Simulation) -> Array:
+    """Those that are known and not started, unless they must follow one that is not known."""
+    known = simulation.known.mask[0] != 0
+    coupling = simulation.world.coupling
+    while coupling is not None:
+        follows_unknown = ((coupling.after != NONE) & ~known[coupling.after]).any(axis=1)
+        if not (known & follows_unknown).any():
+            break
+        known &= ~follows_unknown
+    return np.flatnonzero(known & (simulation.fleet.services["agent"] == NONE))
+
+
+def _coupled(world: World, simulation: Simulation, open_tasks: list[int]) -> World:
+    """The same with the coupling of its tasks. One that is in service only makes others wait."""
+    coupling, meetings, fleet = simulation.world.coupling, simulation.meetings, simulation.fleet
+    if coupling is None or meetings is None:
+        return world
+    after = coupling.after[open_tasks]
+    in_service = (fleet.services["agent"] != NONE) & ~meetings.work["has_ended"]
+    planned_ends = fleet.services["start"] + simulation.world.tasks["duration"]
+    # The last entry of each is for NONE.
+    ends = np.append(np.where(in_service, planned_ends, 0), 0)
+    places = np.full(len(ends), NONE, np.int16)
+    places[open_tasks] = range(len(open_tasks))
+    world.tasks["earliest"] = np.maximum(world.tasks["earliest"], ends[after].max(1, initial=0))
+    after = np.ascontiguousarray(np.sort(places[after])[:, ::-1])
+    return world._replace(
+        coupling=Coupling(coupling.needs[open_tasks], after, coupling.skills.copy())
+    )
 
 
 def _situation(
@@ -87,6 +122,9 @@ def _situation(
         simulation.world.known_to[open_tasks],
         simulation.world.sensor_ranges.copy(),
     )
+    if simulation.meetings is not None:  # Who has found a task taken never goes there again.
+        world.can_serve[simulation.fleet.visited[:, open_tasks] == FOUND_TAKEN] = False
+    world = _coupled(world, simulation, open_tasks)
     routes = [
         [place_of[task] for task in remaining_route(simulation, index) if task in place_of]
         for index in range(len(agents))

@@ -1,7 +1,7 @@
 """Runs one allocator on one scenario, and reports the simulator's verdict."""
 
 from contextlib import ExitStack, closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, get_args
 
 from tcbba_env.allocators.kinds import (
@@ -14,22 +14,25 @@ from tcbba_env.allocators.kinds import (
 from tcbba_env.allocators.registry import load_allocator
 from tcbba_env.envs.draws import Draw, Stage, settled
 from tcbba_env.envs.episodes import Episode
+from tcbba_env.envs.outcomes import finish_of, makespan_of
 from tcbba_env.running import engines
-from tcbba_env.running.advice import warn_of_bids, warn_of_long_planning
+from tcbba_env.running.advice import warn_of_bids, warn_of_deadlock, warn_of_long_planning
 from tcbba_env.running.isolation import Isolation
 from tcbba_env.running.planners import play_planner
-from tcbba_env.scenario.families import Family
+from tcbba_env.scenario.family import Family
 from tcbba_env.scenario.latest import keeps_latest
 from tcbba_env.scenario.loading import ScenarioLike, load_scenario, resolve
 from tcbba_env.scenario.model import Scenario
 from tcbba_env.scenario.seeds import checked_seed
 from tcbba_env.scenario.world import NONE
 from tcbba_env.simulator.setup import DEFAULT_MAX_ROUNDS
-from tcbba_env.simulator.state import Simulation, Tally
+from tcbba_env.simulator.state import SERVED, Simulation, Tally
 from tcbba_env.simulator.wiring import Hears, checked_hears
 from tcbba_env.support.errors import InputError, brief, suggestion
 from tcbba_env.support.memory import short_of_memory
 from tcbba_env.support.run_options import Engine
+
+REFUSAL = "it plans for the reward, with one agent for a task and exact times; try cbta or search"
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,9 @@ class Result:
     makespan: float = 0.0  # When the last service ends.
     longest_distance: float = 0.0  # Of any agent.
     most_messages: int = 0  # Transmissions by any one agent.
+    finish: float = 0.0  # When the last agent is done and at its end point.
+    stranded: int = 0  # Waits at a task that lasted until it was too late to start.
+    deadlock: list[str] = field(default_factory=list)  # Tasks where agents waited in a circle.
 
 
 def run(
@@ -81,7 +87,8 @@ def run(
     source = settled(resolve(scenario), seed)
     draw = _draw(source, checked_seed(seed))
     allocator = load_allocator(allocator)
-    warn_of_bids(draw.world.tasks, allocator)
+    draw.stage.refuse(allocator.refuses, type(allocator).__name__, REFUSAL)
+    warn_of_bids(draw.world, allocator)
     with short_of_memory(type(allocator).__name__), ExitStack() as stack:
         isolation = None
         if engine == "isolated" and not isinstance(allocator, Planner):
@@ -91,6 +98,7 @@ def run(
         mission = engines.Mission(episode, max_rounds, observer, isolation)
         simulation = _play(allocator, mission, source, engine)
     warn_of_long_planning(simulation, allocator)
+    warn_of_deadlock(simulation, allocator)
     return _report(simulation, mission, draw.stage)
 
 
@@ -130,15 +138,19 @@ def _report(simulation: Simulation, mission: engines.Mission, stage: Stage) -> R
     ids, starts = [stage.task_ids[task] for task in served.tolist()], services["start"][served]
     routes: dict[str, list[str]] = {agent: [] for agent in stage.agent_ids}
     by_index = [routes[agent] for agent in stage.fleet_ids]
-    for task, agent in zip(ids, services["agent"][served].tolist(), strict=True):
-        by_index[agent].append(task)
-    legs = simulation.fleet.legs
-    ends = starts + simulation.world.tasks["duration"][served]
+    members, places = (simulation.fleet.visited[:, served] == SERVED).nonzero()
+    for agent, place in zip(members.tolist(), places.tolist(), strict=True):
+        by_index[agent].append(ids[place])
+    legs, meetings = simulation.fleet.legs, simulation.meetings
+    circle = [] if meetings is None else meetings.work["deadlocked"].nonzero()[0].tolist()
     return Result(
         **dict(zip(Tally.columns, simulation.tally.item(), strict=True)),
         distance=float(legs["flown"].sum()),
         sent_bytes=int(simulation.mail.sent["bytes"].sum()),
-        makespan=float(ends.max(initial=0)),
+        makespan=makespan_of(simulation),
+        finish=finish_of(simulation),
+        stranded=0 if meetings is None else int(meetings.counts["stranded"]),
+        deadlock=[stage.task_ids[task] for task in circle],
         longest_distance=float(legs["flown"].max()),
         most_messages=int(simulation.mail.sent["messages"].max()),
         seconds=(mission.isolation or mission).seconds,

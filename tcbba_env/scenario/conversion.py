@@ -6,10 +6,11 @@ from typing import Any, get_args
 
 import numpy as np
 
+from tcbba_env.jit import Array
 from tcbba_env.scenario import limits
 from tcbba_env.scenario.latest import keeps_latest
 from tcbba_env.scenario.model import KnownTo, Scenario
-from tcbba_env.scenario.world import IDLE, NONE, AgentRow, Rules, TaskRow, World
+from tcbba_env.scenario.world import IDLE, NONE, AgentRow, Coupling, Rules, TaskRow, World
 
 _OFFSETS = {"down": 0.0, "nearest": 0.5, "up": 1 - 2e-9}  # Rounding noise must not round up.
 _KNOWN_TO = get_args(KnownTo)
@@ -51,6 +52,11 @@ def to_world(scenario: Scenario) -> World:
         for task in scenario.tasks
     ]
     tasks = np.array(rows, TaskRow.dtype)
+    coupling = _coupling(scenario, types, serves)
+    if coupling is None:
+        can_serve = np.ascontiguousarray(serves[:, tasks["type"].astype(int)])
+    else:
+        can_serve = coupling.skills.astype(np.float32) @ coupling.needs.T.astype(np.float32) > 0
     decimals = scenario.distance_decimals
     return World(
         Rules.new(
@@ -58,14 +64,32 @@ def to_world(scenario: Scenario) -> World:
             step_seconds=scenario.step_seconds,
             distance_scale=0 if decimals is None else 10**decimals,
             distance_offset=_OFFSETS[scenario.distance_rounding],
+            uncertainty=scenario.uncertainty,
+            seeks_makespan=scenario.objective == "makespan",
         ),
         agents,
         tasks,
-        np.ascontiguousarray(serves[:, tasks["type"].astype(int)]),
+        can_serve,
         np.array([math.inf if agent.fails_at is None else agent.fails_at for agent in fleet]),
         np.array([_KNOWN_TO.index(task.known_to) for task in scenario.tasks], np.int8),
         np.array([agent.sensor_range for agent in fleet], float),
+        coupling,
     )
+
+
+def _coupling(scenario: Scenario, types: dict[str | None, int], serves: Array) -> Coupling | None:
+    """`serves` has a column for each type, and a last one for NONE."""
+    tasks = scenario.tasks
+    if scenario.format < 3 or not any(task.needs != 1 or task.after for task in tasks):
+        return None
+    index_of = {task.id: index for index, task in enumerate(tasks)}
+    needs = np.zeros((len(tasks), len(types)), np.int16)
+    after = np.full((len(tasks), max(len(task.after) for task in tasks)), NONE, np.int16)
+    for index, task in enumerate(tasks):
+        for kind, count in task._places.items():
+            needs[index, 1 + types[kind]] = count
+        after[index, : len(task.after)] = [index_of[name] for name in task.after]
+    return Coupling(needs, after, np.roll(serves, 1, axis=1))
 
 
 def to_scenario(

@@ -1,106 +1,15 @@
 """The built-in scenario families. Changing what a family draws means giving it a new name."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import cache
-from typing import Self
-
 import numpy as np
 
-from tcbba_env.jit import Array
-from tcbba_env.scenario import limits
-from tcbba_env.scenario.conversion import to_scenario
-from tcbba_env.scenario.model import Network, Scenario
+from tcbba_env.scenario.coalition_families import COALITION_FAMILIES
+from tcbba_env.scenario.family import TYPES, Family, agent_types
+from tcbba_env.scenario.model import Network
 from tcbba_env.scenario.world import (
-    EVERYBODY,
-    NONE,
     OWN_TEAM,
     SENSORS,
-    AgentRow,
-    Rules,
-    TaskRow,
     World,
 )
-from tcbba_env.support.errors import InputError
-
-HORIZON = 500.0
-TYPES = "ABCD"
-PAPER_TEAMS = ("AABB", "ABCD", "CCDD")
-_RULES = Rules.new(horizon=HORIZON, step_seconds=1)
-
-
-@dataclass(frozen=True)
-class Family:
-    """A seeded generator: the paper's world, changed by each of `twists` in turn."""
-
-    name: str
-    summary: str
-    tasks_per_team: int = 100
-    separate: bool = False  # Each team has its own strip, so the world grows with the teams.
-    teams: int = 3
-    size: tuple[float, float] = (1200.0, 400.0)
-    network: Network = Network()  # noqa: RUF009 (it is immutable)
-    twists: tuple[Callable[[World, np.random.Generator], None], ...] = ()
-
-    def __call__(self, seed: int) -> Scenario:
-        fields = {"name": self.name, "world": self.size, "network": self.network}
-        return to_scenario(self.world(seed), TYPES, _agent_types(self.teams), **fields)
-
-    def resized(self, teams: int | None = None, tasks: int | None = None) -> Self:
-        """The same family with another number of teams, or of tasks for each."""
-        teams = self.teams if teams is None else teams
-        tasks = self.tasks_per_team if tasks is None else tasks
-        for what, count, limit in (
-            ("agents", 4 * teams, limits.AGENTS),
-            ("tasks", teams * tasks, limits.TASKS),
-            ("agents times tasks", 4 * teams * teams * tasks, limits.AGENTS_TIMES_TASKS),
-        ):
-            if count > limit:
-                raise InputError(
-                    f"teams={teams} and tasks={tasks} make {count:,} {what}, "
-                    f"more than the limit of {limit:,}"
-                )
-        width, height = self.size
-        size = (width * teams / self.teams if self.separate else width, height)
-        return replace(self, teams=teams, tasks_per_team=tasks, size=size)
-
-    def world(self, seed: int) -> World:
-        """The same mission as arrays. Training uses this way, which is twenty times as fast."""
-        random = np.random.default_rng(seed)
-        agents, tasks, can_serve = _paper_fleet_and_tasks(self.teams, self.tasks_per_team)
-        world = World(
-            _RULES,
-            agents.copy().view(AgentRow.dtype),
-            tasks.copy().view(TaskRow.dtype),
-            can_serve.copy(),
-            np.full(self.teams * 4, np.inf),
-            np.full(self.teams * self.tasks_per_team, EVERYBODY, np.int8),
-            np.zeros(self.teams * 4),
-        )
-        width, height = self.size
-        for rows in (world.agents, world.tasks):
-            across, down = random.random((2, len(rows)))
-            rows["x"] = width * ((rows["team"] + across) / self.teams if self.separate else across)
-            rows["y"] = height * down
-        for twist in self.twists:
-            twist(world, random)
-        return world
-
-
-@cache
-def _paper_fleet_and_tasks(teams: int, tasks_per_team: int) -> tuple[Array, Array, Array]:
-    """Section V without the positions. Rows come as plain floats, which numpy copies faster."""
-    agents, tasks = AgentRow.zeros(teams * 4), TaskRow.zeros(teams * tasks_per_team)
-    agents["speed"], agents["room"], agents["task"] = 40, 20, NONE
-    agents["team"] = np.arange(len(agents)) // 4
-    tasks["value"], tasks["duration"], tasks["discount"], tasks["latest"] = 100, 25, 0.001, HORIZON
-    tasks["team"] = np.arange(len(tasks)) // tasks_per_team
-    tasks["type"] = np.arange(len(tasks)) % len(TYPES)
-    return agents.view(float), tasks.view(float), np.equal.outer(_agent_types(teams), tasks["type"])
-
-
-def _agent_types(teams: int) -> list[int]:
-    return [TYPES.index(kind) for team in range(teams) for kind in PAPER_TEAMS[team % 3]]
 
 
 def deadlines(world: World, random: np.random.Generator) -> None:
@@ -127,7 +36,7 @@ def pop_ups(world: World, random: np.random.Generator) -> None:
 
 def second_skills(world: World, random: np.random.Generator) -> None:
     """Every agent also serves the type after its own."""
-    following = (np.array(_agent_types(len(world.agents) // 4)) + 1) % len(TYPES)
+    following = (np.array(agent_types(len(world.agents) // 4)) + 1) % len(TYPES)
     world.can_serve[:] |= np.equal.outer(following, world.tasks["type"])
 
 
@@ -159,7 +68,7 @@ def sensors(world: World, random: np.random.Generator) -> None:
     world.known_to[:], world.sensor_ranges[:] = SENSORS, 300
 
 
-FAMILIES = {
+SOLO_FAMILIES = {
     family.name: family
     for family in (
         *(
@@ -236,3 +145,4 @@ FAMILIES = {
         ),
     )
 }
+FAMILIES = SOLO_FAMILIES | {family.name: family for family in COALITION_FAMILIES}

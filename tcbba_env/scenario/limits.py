@@ -18,6 +18,8 @@ ROWS = AGENTS + TASKS
 AGENTS_TIMES_TASKS = 5_000_000
 TEAMS = 1_000
 TYPES = 1_000
+AFTER = 1_000  # For one task.
+UNCERTAINTY = 2
 EDGES = AGENTS * AGENTS
 NAME_LENGTH = 200
 # Bids are whole millionths in a float64, which is exact up to 9e15.

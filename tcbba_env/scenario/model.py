@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from itertools import islice
+from numbers import Integral
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import (
@@ -14,19 +15,25 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    PlainSerializer,
+    PlainValidator,
     SerializerFunctionWrapHandler,
+    TypeAdapter,
+    ValidationError,
     model_serializer,
     model_validator,
 )
 
 from tcbba_env.scenario import limits
+from tcbba_env.scenario.coupling import Needs, TaskError, check_order, shortfall
 from tcbba_env.support.errors import brief, suggestion
 
-NEWEST_FORMAT = 2
+NEWEST_FORMAT = 3
 SHAPES = ("full", "line", "ring", "star")
 USUAL_FADING = 3.0
 KnownTo: TypeAlias = Literal["everybody", "team", "sensors"]
 Channels: TypeAlias = Literal["team", "fleet"]
+Objective: TypeAlias = Literal["reward", "makespan"]
 _CONTROL_CHARACTER = re.compile("[\\x00-\\x1f\\x7f-\\x9f]")
 
 LONE_SURROGATE = re.compile("[\ud800-\udfff]")
@@ -140,6 +147,54 @@ def _types(given: Any) -> Any:
     return given
 
 
+_NAME = TypeAdapter(Name, config=ConfigDict(defer_build=True))
+
+
+def _needs(given: Any) -> int | Needs:
+    """Checked here, where the message can be plainer than that of a failed union."""
+    if not isinstance(given, Mapping):
+        return _number_of_agents(
+            given, 1, 'must be a number of agents, or one for each type as in {"A": 2}'
+        )
+    needs = {}
+    for kind in _listed(given.keys(), limits.TYPES, "needs"):
+        try:
+            name = _NAME.validate_python(kind)
+        except ValidationError:
+            raise ValueError(f"{brief(kind)} is not the name of a type") from None
+        if count := _number_of_agents(given[kind], 0, f"{name!r} must be a number of agents"):
+            needs[name] = count
+    if not needs:
+        raise ValueError("needs no agent; leave it out for a task that one agent serves")
+    return Needs(needs)
+
+
+def _number_of_agents(given: Any, least: int, demand: str) -> int:
+    count = _whole(given)
+    is_whole = isinstance(count, Integral) and not isinstance(count, bool)
+    if not (is_whole and least <= count <= limits.AGENTS):
+        raise ValueError(f"{demand}, from {least} to {limits.AGENTS:,}; got {brief(given)}")
+    return int(count)
+
+
+def _after(given: Any) -> Any:
+    if given is None:
+        return ()
+    return (given,) if type(given) in (str, int) else _listed(given, limits.AFTER, "after")
+
+
+def _once_each(names: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(names))
+
+
+Needed = Annotated[
+    int | Mapping[str, int],
+    PlainValidator(_needs),
+    PlainSerializer(lambda needs: needs if isinstance(needs, int) else dict(needs)),
+]
+Earlier = Annotated[tuple[Name, ...], BeforeValidator(_after), AfterValidator(_once_each)]
+
+
 def _burst(correlation: float) -> float:
     if not 0 <= correlation <= limits.BURST:
         raise ValueError(
@@ -222,6 +277,21 @@ class Task(_Model):
     latest: Amount | None = None
     release: Amount = 0.0
     known_to: Annotated[KnownTo, Since(2)] = "everybody"
+    needs: Annotated[Needed, Since(3)] = 1
+    after: Annotated[Earlier, Since(3)] = ()
+
+    @property
+    def _places(self) -> dict[str | None, int]:
+        """How many agents of each type it needs. None stands for any type."""
+        if isinstance(self.needs, int):
+            return {self.type: self.needs}
+        return dict(self.needs.items())
+
+    @model_validator(mode="after")
+    def _names_its_types_once(self) -> Self:
+        if self.type is not None and list(self._places) != [self.type]:
+            raise ValueError(f"needs names the types, so leave out type ({self.type!r})")
+        return self
 
     @model_validator(mode="after")
     def _window_is_open(self) -> Self:
@@ -273,13 +343,15 @@ class Scenario(_Model):
     `format` is the oldest file format that can hold it, whichever was given.
     """
 
-    format: Literal[1, 2] = 1
+    format: Literal[1, 2, 3] = 1
     name: Name | None = None
     world: tuple[Positive, Positive] | None = None
     horizon: Positive = 500.0
     step_seconds: Positive = 1.0
     distance_decimals: Annotated[Count, Field(le=6)] | None = None
     distance_rounding: Annotated[Literal["down", "nearest", "up"], Since(2)] = "down"
+    objective: Annotated[Objective, Since(3)] = "reward"
+    uncertainty: Annotated[Number, Field(ge=0, le=limits.UNCERTAINTY), Since(3)] = 0.0
     network: Network = Network()
     # A slip is often made in every row, and the first says it all.
     agents: Annotated[tuple[Agent, ...], Field(fail_fast=True)]
@@ -295,7 +367,11 @@ class Scenario(_Model):
     def types(self) -> tuple[str, ...]:
         """Type names in order of appearance."""
         named = [name for agent in self.agents for name in agent.types]
-        return tuple(dict.fromkeys(named + [task.type for task in self.tasks if task.type]))
+        named += [task.type for task in self.tasks if task.type]
+        named += [
+            kind for task in self.tasks if isinstance(task.needs, Needs) for kind in task.needs
+        ]
+        return tuple(dict.fromkeys(named))
 
     @property
     def fleet(self) -> tuple[Agent, ...]:
@@ -322,14 +398,7 @@ class Scenario(_Model):
 
     @model_validator(mode="after")
     def _has_the_oldest_format_that_fits(self) -> Self:
-        needed = (
-            since
-            for parts in ((self,), (self.network,), self.agents, self.tasks)
-            if parts
-            for key, default, since in _newer_keys(type(parts[0]))
-            if any(getattr(part, key) != default for part in parts)
-        )
-        object.__setattr__(self, "format", max(needed, default=1))
+        object.__setattr__(self, "format", max(newer_keys_in(self).values(), default=1))
         return self
 
     @model_validator(mode="after")
@@ -350,7 +419,31 @@ class Scenario(_Model):
         _check_edges("agents", self.network.agents, agent_ids)
         _check_edges("teams", self.network.teams, list(self.teams))
         _check_news(self)
+        if self.format >= 3:
+            _check_needs(self)
+            check_order({task.id: task.after for task in self.tasks})
         return self
+
+
+def newer_keys_in(scenario: Scenario) -> dict[str, int]:
+    """Each key marked with `Since` that a scenario uses, and its format."""
+    return {
+        key: since
+        for parts in (scenario.tasks, scenario.agents, (scenario.network,), (scenario,))
+        if parts
+        for key, default, since in _newer_keys(type(parts[0]))
+        if any(getattr(part, key) != default for part in parts)
+    }
+
+
+def _check_needs(scenario: Scenario) -> None:
+    fleet = [agent.types for agent in scenario.agents]
+    checked = set()
+    for index, task in enumerate(scenario.tasks):
+        if task.needs != 1 and (task.type, task.needs) not in checked:
+            checked.add((task.type, task.needs))
+            if cause := shortfall(task._places, fleet):
+                raise TaskError(index, task.id, "needs", cause)
 
 
 def _check_news(scenario: Scenario) -> None:

@@ -8,7 +8,7 @@ from typing import Annotated, Any, TypeAlias
 from pydantic import Field, TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
-from tcbba_env.scenario.families import Family
+from tcbba_env.scenario.family import Family
 from tcbba_env.scenario.model import Channels, Network, Scenario
 from tcbba_env.scenario.readers.validation import cause_of
 from tcbba_env.support.errors import InputError, brief
@@ -18,6 +18,7 @@ Generator: TypeAlias = Callable[[int], Scenario]
 
 SIZE_OPTIONS: dict[str, Any] = {
     "teams": Annotated[int, Field(ge=1)],
+    "agents": Annotated[int, Field(ge=1)],
     "tasks": Annotated[int, Field(ge=0)],
 }
 # Only how the text is read. `Network` has the limits.
@@ -68,7 +69,7 @@ def own_options(source: Scenario | Generator) -> dict[str, TypeAdapter[Any]]:
     if isinstance(source, Scenario):
         return {}
     if isinstance(source, Family):
-        return _adapters(SIZE_OPTIONS)
+        return _adapters({key: SIZE_OPTIONS[key] for key in source.size_options})
     after_seed = list(inspect.signature(source).parameters.values())[1:]
     named = {it.name for it in after_seed if it.kind in (it.POSITIONAL_OR_KEYWORD, it.KEYWORD_ONLY)}
     return {key: kind for key, kind in options_of(source).items() if key in named}
@@ -89,7 +90,7 @@ def spelling(source: Scenario | Generator, key: str, text: str) -> str:
 
 def _values(options: Mapping[str, str], own: dict[str, TypeAdapter[Any]]) -> dict[str, Any]:
     for key in options:
-        if key in SIZE_OPTIONS and key not in own:
+        if key in Family.size_options and key not in own:
             raise ValueError(
                 f"option {key}: only a built-in family has it, or a generator with such an argument"
             )

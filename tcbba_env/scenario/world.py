@@ -55,6 +55,19 @@ class Rules(Record):
     step_seconds: float
     distance_scale: float  # Distances are rounded to multiples of 1 / this; 0 for exact.
     distance_offset: float  # 0 rounds them down, 0.5 to the nearest, and nearly 1 up.
+    uncertainty: float  # The standard deviation of the factors on flights and services.
+    seeks_makespan: float  # 1 if the objective is the makespan, and 0 if it is the reward.
+
+
+class Coupling(NamedTuple):
+    """What ties m tasks to several of n agents, and to each other.
+
+    A task's places have K columns: 0 for any agent, and 1 + t for those of type t.
+    """
+
+    needs: Array  # int16[m, K]: how many places
+    after: Array  # int16[m, P]: the tasks that must have ended first, padded with NONE
+    skills: Array  # bool[n, K]: which places an agent can fill
 
 
 class World(NamedTuple):
@@ -67,3 +80,4 @@ class World(NamedTuple):
     fails_at: Array  # float64[n], infinite for never
     known_to: Array  # int8[m]
     sensor_ranges: Array  # float64[n]
+    coupling: Coupling | None = None  # If some task has `needs` or `after`.

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from tcbba_env.jit import Array
-from tcbba_env.scenario.model import Channels
+from tcbba_env.scenario.model import Channels, Objective
 from tcbba_env.scenario.world import SENSORS, Rules, World
 from tcbba_env.simulator.columns import AGENT_COLUMNS, to_table
 from tcbba_env.simulator.state import TASK_BYTES, Radio, Simulation
@@ -63,6 +63,14 @@ class Briefing:
     serves: tuple[tuple[int, ...], ...] = ()  # Every agent's task types, or none for all.
     sensor_ranges: tuple[float, ...] = ()
 
+    objective: Objective = "reward"
+    uncertainty: float = 0.0
+    coupling_columns: tuple[int, int] | None = None  # Of `needs` and `after`, if tasks have any.
+
+    @property
+    def seeks_makespan(self) -> bool:
+        return self.objective == "makespan"
+
 
 def brief_agents(simulation: Simulation, wiring: Wiring) -> list[Briefing]:
     """A briefing for each agent. It is the same at every moment of the mission."""
@@ -96,7 +104,7 @@ def common_briefing(world: World, wiring: Wiring, room: int) -> Briefing:
         "teams": teams,
         "task_slots": len(world.tasks),
         "message_room": room,
-        "dynamic": failures or pop_ups or not is_calm,
+        "dynamic": failures or pop_ups or not is_calm or bool(world.rules["uncertainty"] > 0),
         "failures": failures,
         "channels": wiring.channels,
         "sensors": bool(radio.news and SENSORS in world.known_to),
@@ -107,6 +115,9 @@ def common_briefing(world: World, wiring: Wiring, room: int) -> Briefing:
         "serves": wiring.serves,
         "sensor_ranges": tuple(world.sensor_ranges.tolist()),
     }
+    common["objective"] = "makespan" if common.pop("seeks_makespan") else "reward"
+    if world.coupling is not None:
+        common["coupling_columns"] = world.coupling.needs.shape[1], world.coupling.after.shape[1]
     settings = dict(zip(Radio.columns, radio.item(), strict=True))
     common |= {name: settings[name] for name in _SETTINGS}
     common["radio_range"] = settings["nominal_range"]

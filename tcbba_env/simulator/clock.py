@@ -3,10 +3,12 @@
 import math
 
 from tcbba_env.jit import fill, helper, inline, kernel, lazy
-from tcbba_env.scenario.world import FAILED
+from tcbba_env.scenario.world import FAILED, NONE
 from tcbba_env.simulator.airtime import drop_queues_of_failed
-from tcbba_env.simulator.flight import fly, halt, locate, stand_by
+from tcbba_env.simulator.flight import fly, stand_by
+from tcbba_env.simulator.legs import halt, locate
 from tcbba_env.simulator.links import update_links
+from tcbba_env.simulator.meetings import close_meetings, show_meetings
 from tcbba_env.simulator.news import release_tasks, sense_tasks
 from tcbba_env.simulator.state import Simulation
 from tcbba_env.simulator.travel import TOLERANCE
@@ -28,7 +30,10 @@ def move_clock(simulation: Simulation, time: float) -> None:
     clock.now = horizon if clock.over else time
     fly(simulation, horizon + TOLERANCE if clock.over else time)
     if clock.over:
+        close_meetings(simulation, simulation.meetings)
         for index, agent in enumerate(simulation.fleet.agents):
+            if agent.task != NONE:
+                simulation.fleet.legs[index].finish = horizon
             if agent.activity != FAILED:
                 halt(simulation, index, horizon)
     if clock.next_release <= clock.now:
@@ -40,6 +45,7 @@ def survey(simulation: Simulation) -> None:
     """Bring the agents' positions, and the links between them, up to the clock."""
     for index in range(len(simulation.fleet.agents)):
         locate(simulation, index)
+    show_meetings(simulation, simulation.meetings)
     if links_are_stale(simulation):
         update_links(simulation)
         drop_queues_of_failed(simulation, simulation.airtime)

@@ -2,11 +2,14 @@
 
 import math
 
-from tcbba_env.jit import copy_record, helper, inline
-from tcbba_env.scenario.world import FAILED, FLYING, HOMING, IDLE, NONE, SERVING, AgentRow, Rules
-from tcbba_env.simulator.state import FOUND_TAKEN, REFUSED, SERVED, UNVISITED, Leg, Simulation
+from tcbba_env.jit import helper, inline
+from tcbba_env.scenario.world import FAILED, FLYING, HOMING, NONE, SERVING, AgentRow
+from tcbba_env.simulator.legs import halt, reach_goal, schedule
+from tcbba_env.simulator.luck import flight_factor
+from tcbba_env.simulator.meetings import attend, leave_service, plan_arrival
+from tcbba_env.simulator.state import FOUND_TAKEN, REFUSED, SERVED, UNVISITED, Meetings, Simulation
 from tcbba_env.simulator.timing import first_visit, visit, visit_after
-from tcbba_env.simulator.travel import fly_towards, leg_length, time_to_end
+from tcbba_env.simulator.travel import time_to_end
 
 
 @helper
@@ -34,20 +37,22 @@ def next_due(simulation: Simulation) -> int:
 def handle_event(simulation: Simulation, index: int) -> None:
     agent, leg = simulation.fleet.agents[index], simulation.fleet.legs[index]
     now = leg.due
+    if agent.activity == SERVING:
+        leave_service(simulation, simulation.meetings, index, now)
     if now >= simulation.world.fails_at[index]:
         halt(simulation, index, now)
         agent.activity = FAILED
         leg.due = math.inf
         simulation.radio.stale = True
     elif agent.activity == FLYING:
-        _arrive(simulation, index)
+        _arrive(simulation, simulation.meetings, index, now)
     elif agent.activity == SERVING:
         set_off(simulation, index, now)
-    else:  # Idle, and this is the last moment to leave for the end point.
+    else:  # Idle, and it is time to leave for the end point.
         agent.free_at = now
         leg.x, leg.y = agent.end_x, agent.end_y
         agent.activity = HOMING
-        _schedule(simulation, index, math.inf)
+        schedule(simulation, index, math.inf)
 
 
 @helper
@@ -84,33 +89,59 @@ def head_for(simulation: Simulation, index: int, target: int, now: float) -> Non
     agent.task = target
     agent.free_at = now
     agent.start = visit(world.rules, agent, agent, now, task).start
-    _schedule(simulation, index, agent.start)
+    _plan_arrival(simulation, simulation.meetings, index)
 
 
 @inline
 def stand_by(simulation: Simulation, index: int, now: float) -> None:
-    """An agent without a task stays where it is until it must leave for its end point."""
+    """An agent without a task leaves for its end point when it must, or for a makespan at once."""
     rules = simulation.world.rules
-    agent = simulation.fleet.agents[index]
+    agent, leg = simulation.fleet.agents[index], simulation.fleet.legs[index]
     way_home = time_to_end(rules, agent, agent)
-    _schedule(simulation, index, max(now, rules.horizon - way_home) if way_home > 0 else math.inf)
+    leg.factor = _factor_of_way_home(simulation, simulation.meetings, index)
+    leg.finish = now + leg.factor * way_home
+    leaves_at = now if rules.seeks_makespan else max(now, rules.horizon - way_home)
+    schedule(simulation, index, leaves_at if way_home > 0 else math.inf)
 
 
 @inline
-def _arrive(simulation: Simulation, index: int) -> None:
+def _factor_of_way_home(simulation: Simulation, meetings: Meetings | None, index: int) -> float:
+    if meetings is None:
+        return 1.0
+    return flight_factor(simulation, index, NONE)
+
+
+@inline
+def _plan_arrival(simulation: Simulation, meetings: Meetings | None, index: int) -> None:
+    if meetings is None:
+        schedule(simulation, index, simulation.fleet.agents[index].start)
+    else:
+        plan_arrival(simulation, index)
+
+
+@inline
+def _arrive(simulation: Simulation, meetings: Meetings | None, index: int, now: float) -> None:
+    if meetings is None:
+        _serve_alone(simulation, index)
+    elif not attend(simulation, meetings, index, now):
+        set_off(simulation, index, now)
+
+
+@inline
+def _serve_alone(simulation: Simulation, index: int) -> None:
+    """The task starts as planned, and pays at once."""
     fleet, tally = simulation.fleet, simulation.tally
     agent, leg = fleet.agents[index], fleet.legs[index]
     target = int(agent.task)
     now = agent.start
     task, service = simulation.world.tasks[target], fleet.services[target]
-    leg.flown += leg_length(simulation.world.rules, agent, task)
-    agent.x, agent.y = task.x, task.y
+    reach_goal(simulation, index, now)
     agent.activity = SERVING
-    agent.free_at = now
     if service.agent == NONE:
         served = visit_after(task, now, 0.0, math.inf)
         service.agent = index
         service.start = now
+        service.end = served.departure
         service.order = tally.served
         fleet.visited[index, target] = SERVED
         agent.room -= 1
@@ -121,7 +152,7 @@ def _arrive(simulation: Simulation, index: int) -> None:
     else:  # It finds the task taken, and is free again at once.
         fleet.visited[index, target] = FOUND_TAKEN
         tally.duplicates += 1
-    _schedule(simulation, index, agent.free_at)
+    schedule(simulation, index, agent.free_at)
 
 
 @helper
@@ -143,38 +174,3 @@ def _first_legal_task(simulation: Simulation, index: int, agent: AgentRow) -> in
             simulation.tally.illegal += visited[target] == UNVISITED
             visited[target] = REFUSED
     return NONE
-
-
-@inline
-def locate(simulation: Simulation, index: int) -> None:
-    """Bring `present[index]` up to the clock."""
-    fleet = simulation.fleet
-    now = simulation.clock.now
-    agent = fleet.present[index]
-    copy_record(agent, fleet.agents[index])
-    _move(simulation.world.rules, agent, fleet.legs[index], now)
-    agent.free_at = max(agent.free_at, now)
-
-
-@inline
-def halt(simulation: Simulation, index: int, now: float) -> None:
-    """End the leg where the agent is."""
-    agent, leg = simulation.fleet.agents[index], simulation.fleet.legs[index]
-    leg.flown += _move(simulation.world.rules, agent, leg, now)
-    agent.activity = IDLE
-    agent.task = NONE
-    agent.free_at = now
-    agent.start = 0.0
-
-
-@inline
-def _move(rules: Rules, agent: AgentRow, leg: Leg, now: float) -> float:
-    """Move `agent` from the start of its leg to where it is at `now`. Returns how far."""
-    if agent.activity != FLYING and agent.activity != HOMING:
-        return 0.0
-    return fly_towards(rules, agent, leg, now - agent.free_at)
-
-
-@inline
-def _schedule(simulation: Simulation, index: int, time: float) -> None:
-    simulation.fleet.legs[index].due = min(time, simulation.world.fails_at[index])

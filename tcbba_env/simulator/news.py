@@ -5,9 +5,10 @@ None.
 """
 
 import math
+from typing import Any
 
-from tcbba_env.jit import Array, copy_record, helper, inline
-from tcbba_env.scenario.world import EVERYBODY, FAILED, OWN_TEAM, SENSORS
+from tcbba_env.jit import Array, copy, copy_record, helper, inline
+from tcbba_env.scenario.world import EVERYBODY, FAILED, OWN_TEAM, SENSORS, Coupling
 from tcbba_env.simulator.airtime import post
 from tcbba_env.simulator.mail import agent_of, has_mail, slot
 from tcbba_env.simulator.state import Lookout, News, Simulation
@@ -139,5 +140,13 @@ def _learn(simulation: Simulation, index: int, target: int) -> None:
         known.mask[row, target] = 1
         known.counts[row] += 1
         copy_record(known.tasks[row, target], world.tasks[target])
+        _learn_coupling(world.coupling, known.coupling, row, target)
         for agent in range(row, row + 1 if len(known.counts) > 1 else len(world.agents)):
             known.can_serve[agent, target] = world.can_serve[agent, target]
+
+
+@inline
+def _learn_coupling(truth: Coupling | None, known: Any, row: int, target: int) -> None:
+    if truth is not None:
+        copy(known.needs[row, target], truth.needs[target])
+        copy(known.after[row, target], truth.after[target])

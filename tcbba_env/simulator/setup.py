@@ -4,11 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tcbba_env.jit import copy, fill, kernel, view_as
-from tcbba_env.scenario.world import NONE, AgentRow, TaskRow, World
+from tcbba_env.jit import copy, fill, inline, kernel, stack, view_as
+from tcbba_env.scenario.world import NONE, AgentRow, Coupling, TaskRow, World
 from tcbba_env.simulator.airtime import clear_shares
 from tcbba_env.simulator.clock import launch, pass_time
+from tcbba_env.simulator.meetings import clear_meetings
 from tcbba_env.simulator.news import forget_lookouts
+from tcbba_env.simulator.places import Seat
 from tcbba_env.simulator.state import (
     MOST_TOLD,
     Actions,
@@ -21,6 +23,8 @@ from tcbba_env.simulator.state import (
     Links,
     Lookout,
     Mail,
+    MeetingCounts,
+    Meetings,
     News,
     Parcel,
     Queue,
@@ -29,6 +33,7 @@ from tcbba_env.simulator.state import (
     Service,
     Simulation,
     Tally,
+    Work,
 )
 from tcbba_env.simulator.wiring import Wiring
 from tcbba_env.support import run_options
@@ -82,6 +87,7 @@ def new_simulation(
             mask=np.empty((copies, tasks), np.int8),
             counts=np.empty(copies, np.int64),
             can_serve=np.empty((agents, tasks), np.int8),
+            coupling=world.coupling and stack([world.coupling] * copies),
         ),
         np.array([wiring.radio])[0],
         Links(
@@ -104,6 +110,7 @@ def new_simulation(
         releases=Release.zeros(tasks),
         airtime=_new_airtime(agents, senders, room, most_told) if has_queues else None,
         news=News(Lookout.zeros(agents), np.empty(most_told, np.int16)) if has_queues else None,
+        meetings=_new_meetings(world),
     )
     restart(simulation, seed)
     return simulation
@@ -121,6 +128,7 @@ def simulation_bytes(
         + agents * (8 * slots * rows + 8 * (longest_route or tasks) + 2 * tasks + 2 * senders)
         + tasks * (copies * (TaskRow.dtype.itemsize + 1) + Service.dtype.itemsize)
         + tasks * Release.dtype.itemsize
+        + copies * sum(part.nbytes for part in world.coupling or ())
     )
 
 
@@ -156,6 +164,26 @@ def _new_airtime(agents: int, senders: int, room: int, most_told: int) -> Airtim
     )
 
 
+def _new_meetings(world: World) -> Meetings | None:
+    if not (world.coupling or world.rules["uncertainty"] or world.rules["seeks_makespan"]):
+        return None
+    agents, tasks = world.can_serve.shape
+    coupling = world.coupling or Coupling(
+        needs=np.ones((tasks, 1), np.int16),
+        after=np.empty((tasks, 0), np.int16),
+        skills=np.ones((agents, 1), bool),
+    )
+    return Meetings(
+        coupling,
+        MeetingCounts.new(),
+        Work.zeros(tasks),
+        waiting=np.zeros((agents, agents), np.int8),
+        queue=np.empty(agents, np.int64),
+        seats=Seat.zeros(agents),
+        empty=np.empty(coupling.needs.shape[1], np.int16),
+    )
+
+
 def new_actions(simulation: Simulation) -> Actions:
     """Room for everybody's action. Until it is filled in, all are silent and have no route."""
     agents = len(simulation.agreed)
@@ -182,9 +210,10 @@ def restart(simulation: Simulation, seed: int) -> None:
     simulation.radio.stale = True
     copy(view_as(fleet.agents, np.float64), view_as(simulation.world.agents, np.float64))
     for index, leg in enumerate(fleet.legs):
-        leg.flown = leg.earned = 0.0
+        leg.flown = leg.earned = leg.finish = 0.0
+        leg.factor = 1.0
         leg.due = simulation.world.fails_at[index]
-        leg.named_no_task = False
+        leg.named_no_task = leg.waits = False
         fleet.routes[index, 0] = NONE
     for service in fleet.services:
         service.agent = NONE
@@ -194,6 +223,8 @@ def restart(simulation: Simulation, seed: int) -> None:
         release.time = simulation.world.tasks[target].release
     clock.unreleased = len(simulation.releases)
     forget_lookouts(simulation.news)
+    clear_meetings(simulation.meetings)
+    _forget_coupling(simulation.known.coupling)
     fill(fleet.visited, 0)
     fill(view_as(simulation.known.tasks, np.float64), 0)
     fill(simulation.known.mask, 0)
@@ -209,3 +240,10 @@ def restart(simulation: Simulation, seed: int) -> None:
     pass_time(simulation, 0.0)
     if not (simulation.radio.free_planning or clock.over):
         launch(simulation, True)
+
+
+@inline
+def _forget_coupling(known: Coupling | None) -> None:
+    if known is not None:
+        fill(known.needs, 0)
+        fill(known.after, NONE)

@@ -52,6 +52,8 @@ class Snapshot:
     # With a bit rate, for each radio and then each team's trunks:
     airtime: Array | None = None  # float64[n + T]: the share of the last step that it was sending
     queued: Array | None = None  # float64[n + T]: the bytes that it has still to send
+    # With coalitions or an order, for each agent:
+    waiting: Array | None = None  # bool[n]: it is at its task, which has not started
 
 
 def take_snapshot(simulation: Simulation, insights: tuple[Insight | None, ...] = ()) -> Snapshot:
@@ -82,6 +84,7 @@ def take_snapshot(simulation: Simulation, insights: tuple[Insight | None, ...] =
         known=None if known is None else known.astype(bool, order="C"),
         airtime=None if airtime is None else airtime.queues["share"].copy(),
         queued=None if airtime is None else simulation.mail.queued[:-1].sum(axis=1),
+        waiting=None if simulation.world.coupling is None else fleet.legs["waits"].copy(),
     )
 
 

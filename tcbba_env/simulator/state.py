@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from tcbba_env.jit import Array, Record, by_reference
-from tcbba_env.scenario.world import World
+from tcbba_env.scenario.world import Coupling, World
 
 # What an agent knows first-hand about a task.
 UNVISITED, SERVED, FOUND_TAKEN, REFUSED = range(4)
@@ -51,10 +51,15 @@ class Leg(Record):
 
     x: float  # The goal.
     y: float
+    factor: float  # How many times as long as planned it takes.
     due: float  # When something next happens to the agent.
     flown: float  # The length of all earlier legs.
     earned: float  # Reward that has not been handed out yet.
     named_no_task: bool  # It asked for a task that does not exist, and that has been counted.
+    finish: float  # When it can be at its end point, from where it last had nothing to do.
+    # Only with `Meetings`:
+    arrival: float
+    waits: bool  # It is at its task, which has not started.
 
 
 class Release(Record):
@@ -63,10 +68,11 @@ class Release(Record):
 
 
 class Service(Record):
-    """Who was paid for a task."""
+    """Who has started a task."""
 
-    agent: int
+    agent: int  # Of a coalition, the member that came first.
     start: float
+    end: float
     order: int
 
 
@@ -91,6 +97,34 @@ class Known(NamedTuple):
     mask: Array  # int8[k, m]
     counts: Array  # int64[k]
     can_serve: Array  # int8[n, m]
+    coupling: Coupling | None  # A stack of k.
+
+
+class Work(Record):
+    """What has become of a task."""
+
+    has_ended: bool
+    deadlocked: bool  # Agents have waited there in a circle, until one gave up.
+    held_up: bool  # Scratch.
+
+
+class MeetingCounts(Record):
+    started: int
+    stranded: int  # Waits that have ended without a service, because it was too late.
+
+
+@by_reference
+class Meetings(NamedTuple):
+    """For a mission in which tasks start when they can, and pay when they end."""
+
+    coupling: Coupling  # Where the world has none, each task has one place for anybody.
+    counts: MeetingCounts
+    work: Array  # Work[m]
+    waiting: Array  # int8[n, n]: who waits with each agent
+    # Scratch:
+    queue: Array  # int64[n]
+    seats: Array  # Seat[n]
+    empty: Array  # int16[K]
 
 
 class Lookout(Record):
@@ -225,3 +259,4 @@ class Simulation(NamedTuple):
     # Both are None if there is no bit rate, and everybody knows each task from its release.
     airtime: Airtime | None
     news: News | None
+    meetings: Meetings | None  # Only with coupling, uncertainty or the objective makespan.

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar
 
 from tcbba_env.jit import Array, by_reference, inline, reference
-from tcbba_env.scenario.world import FAILED, AgentRow
+from tcbba_env.scenario.world import FAILED, AgentRow, Coupling
 from tcbba_env.simulator.mail import agent_rows, slot
 from tcbba_env.simulator.news import knowledge_row
 from tcbba_env.simulator.state import Actions, Simulation
@@ -38,6 +38,9 @@ class View(NamedTuple):
     speaker: bool  # It has its team's trunks, on a physical network.
     queue: Array  # float64[2]: the bytes left of the message on the air, and of the waiting one
     team_queue: Array  # float64[2], zero unless it is the speaker
+    # Only if some task has `needs` or `after`:
+    coupling: Coupling | None = None  # The rows of unknown tasks are blank.
+    waiting: Array | None = None  # int8[n]: who waits at the same task, the agent too
 
 
 Act = Callable[[Any, View, Actions], bool]
@@ -79,7 +82,23 @@ def with_view(act: Act) -> Callable[[Simulation, int, Any, Actions], bool]:
             speaks,
             mail.queued[index],
             mail.queued[len(fleet.agents) + team if speaks else -1],
+            _coupling_in(known.coupling, row),
+            _waiting_with(known.coupling, simulation.meetings, index),
         )
         return view.me.activity != FAILED and act(agent, reference(view), action)
 
     return inline(named_after(take_turn, act))
+
+
+@inline
+def _coupling_in(known: Coupling | None, row: int) -> Coupling | None:
+    if known is None:
+        return None
+    return Coupling(known.needs[row], known.after[row], known.skills[row])
+
+
+@inline
+def _waiting_with(known: Coupling | None, meetings: Any, index: int) -> Any:
+    if known is None:
+        return None
+    return meetings.waiting[index]

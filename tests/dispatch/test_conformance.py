@@ -8,13 +8,13 @@ import pytest
 from gymnasium.utils.env_checker import check_env, data_equivalence
 
 from tcbba_env import Agent, InputError, Network, Scenario, dispatch_v0, load_scenario, run
-from tcbba_env.scenario.families import FAMILIES
+from tcbba_env.scenario.families import SOLO_FAMILIES
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 NO_TASKS = Scenario(agents=[Agent(id="alone", x=0, y=0)])
 
 
-@pytest.mark.parametrize("scenario", [*FAMILIES, NO_TASKS], ids=[*FAMILIES, "no-tasks"])
+@pytest.mark.parametrize("scenario", [*SOLO_FAMILIES, NO_TASKS], ids=[*SOLO_FAMILIES, "no-tasks"])
 def test_the_official_checks_pass(scenario):
     official.parallel_api_test(dispatch_v0.parallel_env(scenario), 300)
     official.api_test(dispatch_v0.env(scenario), 30)
@@ -29,7 +29,7 @@ def test_the_official_checks_of_truncation_and_rendering_pass():
     official.render_test(dispatch_v0.env)
 
 
-@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("family", SOLO_FAMILIES)
 @pytest.mark.parametrize("reward", ["individual", "team"])
 def test_rewards_add_up_to_the_score_of_run(family, reward):
     env = dispatch_v0.parallel_env(family, reward=reward)

@@ -22,16 +22,18 @@ from tcbba_env import (
     load_scenario,
     run,
 )
-from tcbba_env.scenario.families import FAMILIES
+from tcbba_env.scenario.families import SOLO_FAMILIES
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 NO_TASKS = Scenario(agents=[Agent(id="alone", x=0, y=0)])
-SMALL = [f"{family}:teams=2,tasks=12" for family in FAMILIES]
+SMALL = [f"{family}:teams=2,tasks=12" for family in SOLO_FAMILIES]
 MIXED = ["deadlines:teams=1,tasks=20", "scouting:teams=2,tasks=20", "lossy:teams=3,tasks=9"]
 WAIT = 16
 
 
-@pytest.mark.parametrize("scenario", [*SMALL, MIXED, NO_TASKS], ids=[*FAMILIES, "mixed", "empty"])
+@pytest.mark.parametrize(
+    "scenario", [*SMALL, MIXED, NO_TASKS], ids=[*SOLO_FAMILIES, "mixed", "empty"]
+)
 def test_the_official_checks_pass(scenario):
     turns, parallel = lambda: dispatch_v1.env(scenario), lambda: dispatch_v1.parallel_env(scenario)
     official.parallel_api_test(parallel(), 100)

@@ -9,7 +9,7 @@ from tcbba_baselines.learning.checkpoints import SHIPPED, load_checkpoint
 from tcbba_baselines.learning.learners import LEARNERS
 from tcbba_env import FIRST_TRAINING_SEED, InputError, load_allocator, run
 from tcbba_env.envs.episodes import Episodes
-from tcbba_env.scenario.families import FAMILIES
+from tcbba_env.scenario.families import SOLO_FAMILIES
 
 
 def test_the_network_equals_its_matrix_form():
@@ -32,7 +32,7 @@ def test_a_shipped_learner_beats_both_auctions_on_unseen_worlds(learner):
 
 
 @pytest.mark.parametrize("learner", LEARNERS)
-@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("family", SOLO_FAMILIES)
 @pytest.mark.slow
 def test_no_shipped_learner_collapses_away_from_home(learner, family):
     def total(allocator):

@@ -20,7 +20,7 @@ from tcbba_env import (
     run,
     save_scenario,
 )
-from tcbba_env.scenario.families import Family
+from tcbba_env.scenario.family import Family
 
 SETTINGS = Settings("learned-dispatch", "deadlines", seed=1, pairs=4, imitation=None)
 

@@ -12,7 +12,8 @@ from tcbba_env import load_scenario, run
 from tcbba_env.envs.dispatch.setup import new_dispatch
 from tcbba_env.envs.dispatch.turns import advance, pick
 from tcbba_env.envs.episodes import Episodes
-from tcbba_env.scenario.families import FAMILIES, Family
+from tcbba_env.scenario.families import SOLO_FAMILIES
+from tcbba_env.scenario.family import Family
 
 
 def outcome(scenario, allocator, seed=3):
@@ -21,7 +22,7 @@ def outcome(scenario, allocator, seed=3):
 
 @pytest.mark.parametrize("options", ["teams=2,tasks=30", "teams=3,tasks=1", "teams=2,tasks=0"])
 @pytest.mark.parametrize(
-    "family", [name for name in FAMILIES if FAMILIES[name].network.free_planning]
+    "family", [name for name in SOLO_FAMILIES if SOLO_FAMILIES[name].network.free_planning]
 )
 def test_a_family_flies_as_its_scenario_does(family, options):
     name = f"{family}:{options}"

@@ -10,7 +10,8 @@ from chatter import networked_world
 from tcbba_env import InputWarning, load_scenario, save_scenario
 from tcbba_env.cli.main import main
 from tcbba_env.scenario.conversion import to_scenario, to_world
-from tcbba_env.scenario.families import FAMILIES, TYPES
+from tcbba_env.scenario.families import FAMILIES
+from tcbba_env.scenario.family import TYPES
 
 AGENT, TASK = {"id": "a", "x": 0, "y": 0}, {"id": "t", "x": 1, "y": 1}
 

@@ -14,7 +14,7 @@ from tcbba_env import (
     save_scenario,
 )
 from tcbba_env.scenario.conversion import to_world
-from tcbba_env.scenario.families import FAMILIES
+from tcbba_env.scenario.families import SOLO_FAMILIES
 from tcbba_env.scenario.loading import resolve
 
 WORLDS = """
@@ -43,7 +43,7 @@ def worlds(tmp_path, monkeypatch):
     sys.modules.pop("own_worlds", None)
 
 
-@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("family", SOLO_FAMILIES)
 def test_the_network_changes_and_the_world_does_not(family):
     options = "loss=0.2,burst=0.5,delay=2,jitter=1,range=300,fading=true,bitrate=1200"
     plain = load_scenario(f"{family}:tasks=5", 3)
@@ -55,13 +55,13 @@ def test_the_network_changes_and_the_world_does_not(family):
     )
 
 
-@pytest.mark.parametrize("name", FAMILIES)
+@pytest.mark.parametrize("name", SOLO_FAMILIES)
 def test_its_own_sizes_give_the_family_itself(name):
-    family = FAMILIES[name]
+    family = SOLO_FAMILIES[name]
     assert resolve(f"{name}:teams={family.teams},tasks={family.tasks_per_team}") == family
 
 
-@pytest.mark.parametrize("name", FAMILIES)
+@pytest.mark.parametrize("name", SOLO_FAMILIES)
 def test_every_size_gives_the_same_mission_on_the_fast_path(name):
     for teams, tasks in [(1, 0), (1, 1), (2, 1), (1, 3), (3, 0), (2, 3), (5, 7)]:
         family = resolve(f"{name}:teams={teams},tasks={tasks}")

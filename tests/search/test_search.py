@@ -10,12 +10,12 @@ from tcbba_baselines.search import budget, tournament
 from tcbba_baselines.search.allocator import Search
 from tcbba_env import Agent, InputError, Scenario, Situation, Task, load_scenario, run
 from tcbba_env.scenario.conversion import to_world
-from tcbba_env.scenario.families import FAMILIES
+from tcbba_env.scenario.families import SOLO_FAMILIES
 
 QUICK = Search(iterations=2000)
 
 
-@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("family", SOLO_FAMILIES)
 def test_it_beats_the_greedy_with_legal_routes(family):
     result = run(family, "search")
     assert result.illegal == result.duplicates == 0

@@ -8,7 +8,7 @@ from pettingzoo.test import api_test, parallel_api_test, parallel_seed_test
 
 from steering_support import action
 from tcbba_env import InputError, auction_v0, load_scenario, run
-from tcbba_env.scenario.families import FAMILIES
+from tcbba_env.scenario.families import SOLO_FAMILIES
 
 SMALL = "narrowband:tasks=20"
 SIZE = len(auction_v0.ACTIONS)
@@ -43,7 +43,7 @@ def test_zeros_are_the_auction_itself(family, auction):
     assert [info[name] for name in COUNTS] == [getattr(result, name) for name in COUNTS]
 
 
-@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("family", SOLO_FAMILIES)
 def test_pettingzoo_accepts_every_family(family):
     def make():
         return auction_v0.parallel_env(f"{family}:teams=2,tasks=8", hold=60)

@@ -8,7 +8,7 @@ from tcbba_env import Agent, Network, Scenario, Task, load_scenario
 from tcbba_env.rendering.colours import TEAMS
 from tcbba_env.rendering.scene import Scene, pool
 from tcbba_env.rendering.screen import Screen, to_array
-from tcbba_env.scenario.families import FAMILIES
+from tcbba_env.scenario.families import SOLO_FAMILIES
 from tcbba_env.viewer.captions import caption
 from tcbba_env.viewer.controls import Controls
 from tcbba_env.viewer.dashboard import Dashboard
@@ -72,7 +72,7 @@ def test_odd_worlds_are_drawn_at_every_size(name, record):
         assert shows_a_world(to_array(surface))
 
 
-@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("family", SOLO_FAMILIES)
 def test_every_family_is_drawn_with_each_agent_in_its_place(family, record):
     scenario = load_scenario(family).replace(horizon=40)
     dashboard = Dashboard([record(scenario, "nearest")])

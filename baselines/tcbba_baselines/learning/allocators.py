@@ -10,12 +10,20 @@ from tcbba_baselines.auction.allocators import Auction
 from tcbba_baselines.learning import bidding, dispatching, steering
 from tcbba_baselines.learning.checkpoints import SHIPPED, load_checkpoint
 from tcbba_env import Briefing, DispatchAllocator, InputError, auction_v0, load_allocator
-from tcbba_env.kit import Array, CompiledAgents, CompiledAllocator, DispatchPolicy, Hears
+from tcbba_env.kit import (
+    MEETING_KEYS,
+    Array,
+    CompiledAgents,
+    CompiledAllocator,
+    DispatchPolicy,
+    Hears,
+)
 
 
 class _Bidding(CompiledAllocator):
     """One of the auctions, with another bid function."""
 
+    refuses = MEETING_KEYS
     hears: Hears = "merged"
     resolution = Auction.resolution
 

@@ -10,7 +10,7 @@ from tcbba_baselines.search.budget import Iterations, Seconds
 from tcbba_baselines.search.routes import new_plan
 from tcbba_baselines.search.tournament import best_routes
 from tcbba_env import Planner, Situation
-from tcbba_env.kit import brief, checked_situation
+from tcbba_env.kit import MEETING_KEYS, brief, checked_situation
 
 MAX_ITERATIONS = 10**15
 ITERATIONS_PER_TASK = 60
@@ -35,6 +35,7 @@ class Search(Planner):
         seconds: A budget on the wall clock instead.
     """
 
+    refuses = MEETING_KEYS
     iterations: int | None = None
     seconds: float | None = None
     _effort: ClassVar[int] = 1  # A factor on the default budget.

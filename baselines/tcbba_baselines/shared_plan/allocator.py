@@ -16,6 +16,7 @@ from tcbba_baselines.silent.allocator import Silent, check_effort
 from tcbba_env import Briefing, Insight
 from tcbba_env.kit import (
     LAUNCH,
+    MEETING_KEYS,
     NONE,
     Actions,
     CompiledAgents,
@@ -34,6 +35,7 @@ class SharedPlan(CompiledAllocator):
         effort: A factor on the iterations of every search.
     """
 
+    refuses = MEETING_KEYS
     hears: Hears = field(default="merged", init=False)
     effort: float = 1.0
 

@@ -25,6 +25,7 @@ from tcbba_baselines.silent.scout import Scout
 from tcbba_env import Briefing
 from tcbba_env.kit import (
     LAUNCH,
+    MEETING_KEYS,
     NONE,
     Actions,
     CompiledAgents,
@@ -48,6 +49,7 @@ class Silent(CompiledAllocator):
         effort: A factor on the iterations of every search.
     """
 
+    refuses = MEETING_KEYS
     hears: Hears = field(default="merged", init=False)
     effort: float = 1.0
 

@@ -20,7 +20,7 @@ from tcbba_env.benchmark.grid import Point
 from tcbba_env.benchmark.running.jobs import draw_world
 from tcbba_env.benchmark.running.varying import Values, combinations
 from tcbba_env.benchmark.storing.fingerprints import fingerprint, own_modules, path_digest
-from tcbba_env.scenario.families import Family
+from tcbba_env.scenario.family import Family
 from tcbba_env.scenario.loading import ScenarioLike, find, split_source
 from tcbba_env.scenario.model import Scenario
 from tcbba_env.scenario.options import own_options, with_options

@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 from tcbba_env.benchmark.results import Run
 from tcbba_env.benchmark.running.failures import explain, raise_if_machine_fault
-from tcbba_env.scenario.families import Family
+from tcbba_env.scenario.family import Family
 from tcbba_env.scenario.loading import load_scenario
 from tcbba_env.scenario.model import Scenario
 from tcbba_env.support.errors import InputError

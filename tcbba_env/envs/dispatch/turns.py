@@ -20,7 +20,8 @@ from tcbba_env.envs.dispatch.state import Dispatch, Relay, Span
 from tcbba_env.jit import Array, check_signals, copy_record, helper, inline, kernel
 from tcbba_env.scenario.world import IDLE, NONE
 from tcbba_env.simulator.clock import first_step_from, launch, move_clock, pass_time, time_of_step
-from tcbba_env.simulator.flight import head_for, locate, set_off
+from tcbba_env.simulator.flight import head_for, set_off
+from tcbba_env.simulator.legs import locate
 from tcbba_env.simulator.news import knowledge_row
 from tcbba_env.simulator.timing import visit_after
 from tcbba_env.simulator.travel import travel_time

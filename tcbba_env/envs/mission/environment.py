@@ -5,11 +5,11 @@ from functools import partial
 from typing import Any, ClassVar
 
 from tcbba_env.allocators.kinds import Observation
-from tcbba_env.envs.base import METADATA, Reset, SimulatedEnv, Step
-from tcbba_env.envs.episodes import Episode, Episodes
+from tcbba_env.envs.base import METADATA, Info, Reset, SimulatedEnv, Step
+from tcbba_env.envs.episodes import Episode, MissionEpisodes
 from tcbba_env.envs.lanes import Lane, Slot
 from tcbba_env.envs.mission import spaces
-from tcbba_env.envs.outcomes import pay
+from tcbba_env.envs.outcomes import finish_of, pay
 from tcbba_env.scenario.loading import ScenarioLike
 from tcbba_env.scenario.world import World
 from tcbba_env.simulator.rounds import step
@@ -39,6 +39,7 @@ def mission_bytes(world: World, wiring: Wiring) -> int:
     inboxes = (int(wiring.radio.jitter) + 1) * (agents + len(wiring.teams))
     observation = inboxes * (room + 8 + 2 * MOST_TOLD * bool(wiring.radio.news))
     observation += world.tasks.nbytes + 4 * tasks + world.agents.nbytes
+    observation += sum(part.nbytes for part in world.coupling or ())
     action = 2 * room + 8 * tasks
     # A space has two bounds and two flags for each number.
     bounds = 4 * observation + agents * (8 * room + 18 * tasks)
@@ -80,7 +81,7 @@ class MissionEnv(SimulatedEnv):
         render_mode: str | None = None,
     ) -> None:
         self.max_rounds = checked_max_rounds(max_rounds)
-        episodes = Episodes(scenario, hears)
+        episodes = MissionEpisodes(scenario, hears)
         super().__init__(Lane(episodes, partial(MissionSlot, max_rounds)), max_cycles, render_mode)
         world, wiring, _ = episodes.samples[0]
         agents, tasks = len(world.agents), len(world.tasks)
@@ -88,7 +89,7 @@ class MissionEnv(SimulatedEnv):
         what = f"mission_v0 with {agents:,} agents and {tasks:,} tasks"
         require_memory(mission_bytes(world, wiring), what, INBOX_ADVICE)
         self._self_key = self_key
-        observed = spaces.observation_space(tasks, wiring, room, self_key)
+        observed = spaces.observation_space(world, wiring, room, self_key)
         self.observation_spaces = dict.fromkeys(self.possible_agents, observed)
         self.action_spaces = {
             agent: spaces.action_space(tasks, room, wiring.radio.news)
@@ -113,6 +114,14 @@ class MissionEnv(SimulatedEnv):
             raise
         step(simulation, stored)
         return self._end_step(self._observe(), pay(simulation.fleet.legs, 0.0))
+
+    def _infos(self) -> dict[str, Info]:
+        infos = super()._infos()
+        if self._simulation.meetings is not None:
+            finish = finish_of(self._simulation) if self._simulation.clock["over"] else 0.0
+            for info in infos.values():
+                info["finish"] = finish
+        return infos
 
     def _observe(self) -> dict[str, Observation]:
         observations = spaces.observe(self._simulation, self.hears == "everything", self._self_key)

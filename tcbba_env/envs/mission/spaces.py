@@ -10,7 +10,7 @@ from tcbba_env.allocators.kinds import Observation
 from tcbba_env.envs.base import numbers
 from tcbba_env.jit import Array
 from tcbba_env.scenario import limits
-from tcbba_env.scenario.world import NONE
+from tcbba_env.scenario.world import NONE, Coupling, World
 from tcbba_env.simulator.columns import AGENT_COLUMNS, TASK_COLUMNS, to_table
 from tcbba_env.simulator.mail import slot
 from tcbba_env.simulator.state import (
@@ -33,7 +33,8 @@ KEYS_WITH_NEWS = ACTION_KEYS | {"tell", "team_tell"}
 _INTEGER = (int, np.integer)
 
 
-def observation_space(tasks: int, wiring: Wiring, room: int, self_key: str = "self") -> Dict:
+def observation_space(world: World, wiring: Wiring, room: int, self_key: str = "self") -> Dict:
+    tasks = len(world.tasks)
     rows = max(tasks, 1)  # Gymnasium has no empty spaces.
     radio = wiring.radio
     fleet = len(wiring.agents)
@@ -60,6 +61,12 @@ def observation_space(tasks: int, wiring: Wiring, room: int, self_key: str = "se
     if radio.physical:
         queue = Box(0, HEADER_BYTES + room + MOST_TOLD * TASK_BYTES, (2,), np.float64)
         spaces |= {"speaker": Discrete(2), "queue": queue, "team_queue": queue}
+    if world.coupling is not None:
+        spaces |= {
+            "needs": Box(0, fleet, world.coupling.needs.shape, np.int16),
+            "after": Box(NONE, tasks - 1, _padded(world.coupling.after).shape, np.int16),
+            "waiting": MultiBinary(fleet),
+        }
     own_row = spaces.pop("self")
     if not isinstance(self_key, str) or self_key in spaces:
         raise InputError(f"self_key: must be a name that is not taken, got {brief(self_key)}")
@@ -132,6 +139,8 @@ def observe(simulation: Simulation, everything: bool, self_key: str = "self") ->
         _add_told(observations, simulation, split)
     if simulation.radio["physical"]:
         _add_queues(observations, simulation)
+    if known.coupling is not None and simulation.meetings is not None:
+        _add_coupling(observations, known.coupling, simulation.meetings.waiting)
     return observations
 
 
@@ -153,8 +162,17 @@ def _add_queues(observations: list[Observation], simulation: Simulation) -> None
             observations[speaker].update(speaker=np.int64(1), team_queue=queued[sender].copy())
 
 
-def _padded(by_task: Array) -> Array:
-    return by_task if by_task.shape[-1] else np.zeros((*by_task.shape[:-1], 1), by_task.dtype)
+def _add_coupling(observations: list[Observation], known: Coupling, waiting: Array) -> None:
+    after = _padded(known.after, NONE)
+    for index, observation in enumerate(observations):
+        row = min(index, len(after) - 1)
+        observation.update(
+            needs=known.needs[row].copy(), after=after[row].copy(), waiting=waiting[index].copy()
+        )
+
+
+def _padded(table: Array, blank: int = 0) -> Array:
+    return table if table.shape[-1] else np.full((*table.shape[:-1], 1), blank, table.dtype)
 
 
 def store_action(actions: Actions, index: int, action: Any) -> None:

@@ -7,6 +7,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from tcbba_env.scenario import limits
+from tcbba_env.scenario.coupling import TaskError
 from tcbba_env.scenario.model import Agent, Network, RepeatedIdError, Scenario, Task
 from tcbba_env.support.errors import InputError, brief, suggestion
 
@@ -50,6 +51,9 @@ def validate(data: Any, source: str, place_of: Callable[[Location], str] | None 
             kind, name, first, second = twice.args
             place = place_of((kind, second, "id"))
             cause = f"{name!r} is repeated; it is first used in {place_of((kind, first))}"
+        if place_of and isinstance(slip := finding.get("ctx", {}).get("error"), TaskError):
+            index, _, key, cause = slip.args
+            place = place_of(("tasks", index, key))
         lines.append(": ".join(filter(None, (source, place, cause))))
     if len(findings) > _MOST_FINDINGS:
         lines.append(f"... and {len(findings) - _MOST_FINDINGS} more")

@@ -18,6 +18,7 @@ from tcbba_env.kit import (
     FLEET,
     FOUND_TAKEN,
     LAUNCH,
+    MEETING_KEYS,
     NONE,
     Actions,
     CompiledAgents,
@@ -56,6 +57,7 @@ class Gossip(CompiledAllocator):
         circle: The most agents that one plans for, itself included.
     """
 
+    refuses = MEETING_KEYS
     hears: Hears = field(default="merged", init=False)
     iterations: int = 150
     circle: int = 12
