@@ -46,7 +46,7 @@ class Stage:
         if keys and self.scenario.format >= 3:
             used = [key for key in newer_keys_in(self.scenario) if key in keys]
             if used:
-                raise InputError(f"{who} cannot fly a mission with {' and '.join(used)}: {advice}")
+                raise InputError(f"{who} cannot fly a mission with {', '.join(used)}: {advice}")
 
     def suits(self, world: World) -> bool:
         """Whether a world differs from this scenario's only in numbers."""

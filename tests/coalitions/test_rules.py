@@ -9,9 +9,9 @@ from csv import DictReader
 from pathlib import Path
 
 import pytest
-from coalition_replay import Replay, Routes
 from pytest import approx
 
+from coalition_replay import Replay, Routes
 from tcbba_env import InputWarning, Planner, Scenario, load_scenario, mission_v0, run
 
 PUBLIC = Path(os.environ.get("TCBBA_INSTANCES", ""))
@@ -94,7 +94,7 @@ def test_the_members_are_paid_equal_shares_at_the_end():
     env.reset(seed=0)
     paid, company = {}, {}
     while env.agents:
-        seen, rewards, *_, infos = env.step(dict.fromkeys(env.agents, {"route": [0], "ready": 3}))
+        seen, rewards, *_, infos = env.step({it: {"route": [0], "ready": 3} for it in seen})
         now = seen["agent_0"]["time"][0]
         company[now] = [each["waiting"].tolist() for each in seen.values()]
         if any(rewards.values()):

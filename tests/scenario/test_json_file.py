@@ -25,7 +25,7 @@ SLIPS = {
         '"latest": 5',
         "tasks[0] (id 't'): latest (5) is before earliest (10)",
     ),
-    "newer": ('"format": 1', '"format": 3, "wind": 3', "format: 3 is newer than format 2"),
+    "newer": ('"format": 1', '"format": 99, "wind": 3', "format: 99 is newer than format"),
     "cut off": (TEXT[-40:], "", "line 15, column"),
     "no format": ('"format": 1,', "", "format: is missing"),
     "repeated key": (
