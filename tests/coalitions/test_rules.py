@@ -91,7 +91,7 @@ def test_random_missions_agree_with_an_independent_replay():
 def test_the_members_are_paid_equal_shares_at_the_end():
     scenario = mission([{"x": 3, "needs": 2, "duration": 4}], [{}, {"x": -2}, {"x": -9}])
     env = mission_v0.parallel_env(scenario)
-    env.reset(seed=0)
+    seen, _ = env.reset(seed=0)
     paid, company = {}, {}
     while env.agents:
         seen, rewards, *_, infos = env.step({it: {"route": [0], "ready": 3} for it in seen})
