@@ -1,0 +1,323 @@
+"""Finds where in the order a task fits best, and with which members. Its costs are estimates."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from tcbba_baselines.search.draft import Status, chance
+from tcbba_baselines.search.joint.job import Job, places_of
+from tcbba_baselines.search.joint.schedule import (
+    Schedule,
+    Walker,
+    arrival,
+    planned,
+    predecessors_end,
+    retime,
+    serve,
+    sort_by_start,
+    start_walking,
+    write_members,
+)
+from tcbba_env.kit import (
+    NONE,
+    Array,
+    Record,
+    Seat,
+    by_reference,
+    helper,
+    inline,
+    open_places,
+    reward,
+    take_place,
+    time_to_end,
+    travel_time,
+)
+
+
+class Weights(Record):
+    """What a second costs, of each kind."""
+
+    detour: float
+    delay: float  # Of a member's next task, or of its return.
+    overshoot: float  # Of the finish, beyond `aim`.
+    lateness: float  # Of the task's own start.
+    aim: float
+    blink: float  # The chance that an agent is overlooked between two of its tasks.
+    forces: bool  # Later tasks may be pushed out.
+
+
+class Slack(Record):
+    """What follows from a planned task's start."""
+
+    latest: float  # The last start that keeps all later tasks legal.
+    tail: float  # The longest chain of services and flights from it to the finish.
+    decay: float  # The reward that is lost, here and later, for each second of delay.
+
+
+class Onward(Record):
+    """What an agent does next: its next task, or else the flight to its end point."""
+
+    task: int
+    leg: float
+
+
+class Gap(Record):
+    """If an agent served the new task between two of its own. The times are starts of that task."""
+
+    arrival: float  # Infinite if it cannot.
+    latest: float
+    delays_from: float
+    overshoots_from: float
+    detour: float
+    decay: float
+    cost: float  # While members are chosen. It is infinite for those that have been.
+
+
+@by_reference
+class Placer(NamedTuple):
+    """Scratch space."""
+
+    weights: Weights
+    dice: Status
+    walkers: Array  # Walker[n]
+    slacks: Array  # Slack[m]
+    onward: Array  # Onward[q]: of the member in each place
+    firsts: Array  # Onward[n]
+    gaps: Array  # Gap[n]
+    rooms: Array  # float64[n]: what the schedule leaves of each agent's
+    seats: Array  # Seat[n + 1]: the members that are being tried
+    empty: Array  # int16[columns]: the places that they leave
+
+
+def new_placer(job: Job, random: np.random.Generator) -> Placer:
+    agents = len(job.agents)
+    return Placer(
+        Weights.new(),
+        Status.new(dice=int(random.integers(2**63))),
+        Walker.zeros(agents),
+        Slack.zeros(len(job.tasks)),
+        Onward.zeros(len(job.columns)),
+        Onward.zeros(agents),
+        Gap.zeros(agents),
+        rooms=np.zeros(agents),
+        seats=Seat.zeros(agents + 1),
+        empty=np.zeros(job.needs.shape[1], np.int16),
+    )
+
+
+@helper
+def insert(job: Job, schedule: Schedule, placer: Placer, target: int, deadline: float) -> None:
+    """Plan a task whose predecessors are planned, if it can start by the deadline."""
+    _look_back(job, schedule, placer)
+    position = _best_position(job, schedule, placer, target, deadline)
+    if position != NONE:
+        order = schedule.order
+        for later in range(schedule.totals.length, position, -1):
+            order[later] = order[later - 1]
+        order[position] = target
+        schedule.totals.length += 1
+        retime(job, schedule, placer.walkers)
+        sort_by_start(schedule)
+
+
+@inline
+def _look_back(job: Job, schedule: Schedule, placer: Placer) -> None:
+    """From the last task to the first, work out `slacks`, `onward`, `firsts` and `rooms`."""
+    for index, agent in enumerate(job.agents):
+        placer.firsts[index].task = NONE
+        placer.rooms[index] = agent.room
+    for target in planned(schedule):
+        placer.slacks[target].latest = math.inf
+        placer.slacks[target].tail = 0.0
+    for target in planned(schedule)[::-1]:
+        task = job.tasks[target]
+        slack = placer.slacks[target]
+        duration = job.durations[target]
+        end = schedule.starts[target] + duration
+        latest = slack.latest - duration
+        tail = slack.tail
+        decay = task.discount * reward(task, schedule.starts[target])
+        for place in places_of(job, target):
+            index = schedule.members[place]
+            following = placer.firsts[index].task
+            leg = _flight_on(job, index, task, following)
+            placer.onward[place].task = following
+            placer.onward[place].leg = leg
+            placer.firsts[index].task = target
+            placer.rooms[index] -= 1
+            latest = min(latest, job.closes[target, index])
+            if following == NONE:
+                tail = max(tail, leg)
+                continue
+            later = placer.slacks[following]
+            latest = min(latest, later.latest - leg - duration)
+            tail = max(tail, leg + later.tail)
+            if end + leg >= schedule.starts[following]:
+                decay = max(decay, task.discount * task.value + later.decay)
+        slack.latest = latest
+        slack.tail = tail + duration
+        slack.decay = decay
+        for earlier in job.after[target]:
+            if earlier != NONE:
+                placer.slacks[earlier].latest = min(placer.slacks[earlier].latest, latest)
+                placer.slacks[earlier].tail = max(placer.slacks[earlier].tail, slack.tail)
+    for index, agent in enumerate(job.agents):
+        placer.firsts[index].leg = _flight_on(job, index, agent, placer.firsts[index].task)
+
+
+@inline
+def _flight_on(job: Job, index: int, origin: Walker, following: int) -> float:
+    agent = job.agents[index]
+    if following == NONE:
+        return float(time_to_end(job.rules, agent, origin) * job.homeward[index])
+    flight = travel_time(job.rules, agent, origin, job.tasks[following])
+    return float(flight * job.factors[following, index])
+
+
+@inline
+def _best_position(
+    job: Job, schedule: Schedule, placer: Placer, target: int, deadline: float
+) -> int:
+    """Walk along the order, and write the best members into the task's places. NONE if none fit."""
+    first = job.first_place[target]
+    size = job.first_place[target + 1] - first
+    opens = max(job.tasks[target].earliest, predecessors_end(job, schedule, target))
+    deadline = min(deadline, job.tasks[target].latest + job.rules.step_seconds)
+    begin = _after_predecessors(job, schedule, target)
+    start_walking(job, placer.walkers)
+    for index in range(len(job.agents)):
+        _open_gap(job, schedule, placer, target, index, placer.firsts[index], deadline)
+    best = NONE
+    least = math.inf
+    time = 0.0
+    newcomers = schedule.members[:0]  # Those whose gap begins at this position.
+    for position in range(schedule.totals.length + 1):
+        if size == 1 and position > begin:
+            for index in newcomers:
+                placer.seats[0].agent = index
+                cost = _cost(job, placer, target, size, opens)
+                if cost < least:
+                    least = cost
+                    best = position
+                    schedule.members[first] = index
+        elif position >= begin and _choose_members(job, placer, target, max(time, opens), opens):
+            cost = _cost(job, placer, target, size, opens)
+            if cost < least:
+                least = cost
+                best = position
+                write_members(job, schedule, target, placer.seats)
+        if position == schedule.totals.length or time > deadline:
+            break
+        passed = schedule.order[position]
+        time = schedule.starts[passed]
+        serve(job, schedule, placer.walkers, passed)
+        for place in places_of(job, passed):
+            index = schedule.members[place]
+            _open_gap(job, schedule, placer, target, index, placer.onward[place], deadline)
+        newcomers = schedule.members[job.first_place[passed] : job.first_place[passed + 1]]
+    return best
+
+
+@inline
+def _after_predecessors(job: Job, schedule: Schedule, target: int) -> int:
+    """The first position that is."""
+    begin = 0
+    for earlier in job.after[target]:
+        if earlier != NONE:
+            for position in range(begin, schedule.totals.length):
+                if schedule.order[position] == earlier:
+                    begin = position + 1
+    return begin
+
+
+@inline
+def _open_gap(
+    job: Job,
+    schedule: Schedule,
+    placer: Placer,
+    target: int,
+    index: int,
+    onward: Onward,
+    deadline: float,
+) -> None:
+    gap = placer.gaps[index]
+    weights = placer.weights
+    walker = placer.walkers[index]
+    gap.arrival = math.inf
+    gap.latest = min(job.closes[target, index], deadline)
+    if walker.free_at > gap.latest or placer.rooms[index] < 1:
+        return
+    arrives = arrival(job, walker, index, target)
+    leg = _flight_on(job, index, job.tasks[target], onward.task)
+    busy = job.durations[target] + leg
+    gap.detour = arrives - walker.free_at + leg - onward.leg
+    gap.delays_from = walker.free_at + onward.leg - busy
+    gap.overshoots_from = weights.aim - busy
+    gap.decay = 0.0
+    if onward.task != NONE:
+        slack = placer.slacks[onward.task]
+        gap.delays_from = schedule.starts[onward.task] - busy
+        gap.overshoots_from -= slack.tail
+        gap.decay = slack.decay
+        if not weights.forces:
+            gap.latest = min(gap.latest, slack.latest - busy)
+    if arrives <= gap.latest and chance(placer.dice) >= weights.blink:
+        gap.arrival = arrives
+
+
+@inline
+def _choose_members(job: Job, placer: Placer, target: int, time: float, opens: float) -> bool:
+    """Seat the cheapest coalition, if the task starts at about that time. False without any."""
+    weights = placer.weights
+    size = open_places(job.needs[target], placer.empty)
+    for gap in placer.gaps:
+        start = max(gap.arrival, time)
+        cost = _member_cost(job, weights, gap, start)
+        cost += weights.overshoot * max(start - gap.overshoots_from, 0.0)
+        cost += (size - 1) * weights.lateness * (start - time)
+        gap.cost = cost if max(gap.arrival, opens) <= gap.latest else math.inf
+    members = 0
+    while members < size:
+        cheapest = NONE
+        least = math.inf
+        for index, gap in enumerate(placer.gaps):
+            if gap.cost < least:
+                cheapest = index
+                least = gap.cost
+        if cheapest == NONE:
+            return False
+        members += take_place(placer.empty, job.skills, placer.seats, members, cheapest)
+        placer.gaps[cheapest].cost = math.inf
+    return True
+
+
+@inline
+def _cost(job: Job, placer: Placer, target: int, size: int, opens: float) -> float:
+    """Of the task with the members in `seats`, in seconds. Infinite if it is not legal."""
+    weights = placer.weights
+    start = opens
+    latest = math.inf
+    overshoots_from = math.inf
+    for seat in placer.seats[:size]:
+        gap = placer.gaps[seat.agent]
+        start = max(start, gap.arrival)
+        latest = min(latest, gap.latest)
+        overshoots_from = min(overshoots_from, gap.overshoots_from)
+    if start > latest:
+        return math.inf
+    cost = weights.overshoot * max(start - overshoots_from, 0.0)
+    for seat in placer.seats[:size]:
+        cost += _member_cost(job, weights, placer.gaps[seat.agent], start)
+    return cost - _as_seconds(job, reward(job.tasks[target], start))
+
+
+@inline
+def _member_cost(job: Job, weights: Weights, gap: Gap, start: float) -> float:
+    delay = max(start - gap.delays_from, 0.0)
+    return weights.detour * gap.detour + (weights.delay + _as_seconds(job, gap.decay)) * delay
+
+
+@inline
+def _as_seconds(job: Job, points: float) -> float:
+    return 0.0 if job.rules.seeks_makespan else points * job.scales.pace / job.scales.reward
