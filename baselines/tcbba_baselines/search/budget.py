@@ -1,10 +1,15 @@
 """How much of a plan's iterations or seconds is spent."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TypeAlias
 
 from tcbba_env.kit import stopwatch
+
+# Python looks at the clock, and at Ctrl-C, after at most so many iterations.
+STRIDE = 1000
+TRIAL_SHARE = 0.01  # Of a budget, to find out how many iterations it allows.
 
 
 @dataclass
@@ -36,3 +41,18 @@ class Seconds:
 
 
 Budget: TypeAlias = Iterations | Seconds
+
+
+def cooling(budget: Budget, heat: float, until: float) -> Iterator[tuple[int, float, float]]:
+    """Strides from `heat` down to nothing, until that share of the budget is spent.
+
+    Each is a number of iterations, with its first and its last heat.
+    """
+    span = left = until - budget.spent()
+    while left > 0:
+        iterations = budget.iterations
+        count = min(max(round(left * iterations), 1), STRIDE)
+        after = max(left - count / iterations, 0.0)
+        yield count, heat * left / span, heat * after / span
+        budget.done += count
+        left = until - budget.spent()

@@ -9,15 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from tcbba_baselines.search.annealing import Annealer, anneal, start_from
-from tcbba_baselines.search.budget import Budget
+from tcbba_baselines.search.budget import TRIAL_SHARE, Budget, cooling
 from tcbba_env.kit import NONE, Array
 
 THINNING = 3
 MAX_ROUNDS = 6
 FLIGHT_PRICES = (0.7, 0.0, 1.2)  # Worlds differ in what suits them, so entries take turns.
-TRIAL_SHARE = 0.01  # Of the budget, to find out how many iterations it allows.
-# Python looks at the clock, and at Ctrl-C, after at most so many iterations.
-STRIDE = 1000
 
 
 class Entry(NamedTuple):
@@ -76,11 +73,5 @@ def _ranked(entries: list[Entry]) -> list[Entry]:
 
 def _cool(annealer: Annealer, budget: Budget, heat: float, price: float, until: float) -> None:
     """Anneal from `heat` down to nothing, until that share of the budget is spent."""
-    span = left = until - budget.spent()
-    while left > 0:
-        iterations = budget.iterations
-        count = min(max(round(left * iterations), 1), STRIDE)
-        after = max(left - count / iterations, 0.0)
-        anneal(annealer, count, heat * left / span, heat * after / span, price)
-        budget.done += count
-        left = until - budget.spent()
+    for count, first_heat, last_heat in cooling(budget, heat, until):
+        anneal(annealer, count, first_heat, last_heat, price)

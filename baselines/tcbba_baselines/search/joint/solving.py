@@ -1,10 +1,11 @@
 """Spends a budget on annealings: several from new beginnings, and then one from the best."""
 
 import copy
+import math
 
 import numpy as np
 
-from tcbba_baselines.search.budget import Budget
+from tcbba_baselines.search.budget import TRIAL_SHARE, Budget, cooling
 from tcbba_baselines.search.joint.annealing import (
     Annealer,
     anneal,
@@ -12,7 +13,6 @@ from tcbba_baselines.search.joint.annealing import (
     new_annealer,
     start_from,
 )
-from tcbba_baselines.search.joint.bookings import Bookings, to_bookings, to_schedule
 from tcbba_baselines.search.joint.job import Job
 from tcbba_baselines.search.joint.schedule import Schedule, new_schedule, planned
 
@@ -24,13 +24,20 @@ SMALL_MOVES = (4, 30)
 FOCUS = 0.5
 LAST_FOCUS = 0.95
 POLISH = 0.05  # The share of the budget that goes to the best schedule at the end.
-TRIAL_SHARE = 0.01  # Of the budget, to find out how many iterations it allows.
+MOST_WORK = 20_000_000
 SETTLING = 2.0  # An annealing needs so many iterations for each pair of places.
-STRIDE = 200  # Python looks at the clock after at most so many iterations.
 
 
-def begin(job: Job, bookings: Bookings, random: np.random.Generator) -> Annealer:
-    """A search that starts from the bookings, with the richest of the other tasks added."""
+def most_iterations(job: Job) -> int:
+    """For a default budget. An iteration looks at every place, and for a coalition at every agent."""
+    sizes = np.diff(job.first_place)[job.live]
+    coalitions = np.count_nonzero(sizes > 1) / max(len(sizes), 1)
+    work = sizes.sum() * (1 + coalitions * len(job.agents) / 10) + len(job.agents)
+    return math.ceil(MOST_WORK / work)
+
+
+def begin(job: Job, schedule: Schedule, random: np.random.Generator) -> Annealer:
+    """A search that starts from a schedule, with the richest of the other tasks added."""
     annealer = new_annealer(job, random)
     annealer.climate.small_moves = SMALL_MOVES[int(job.rules.seeks_makespan)]
     annealer.climate.focus = FOCUS
@@ -38,20 +45,20 @@ def begin(job: Job, bookings: Bookings, random: np.random.Generator) -> Annealer
     job.scales.reward = job.tasks["value"][job.live].sum() / max(len(job.live), 1) or 1.0
     rates = job.tasks["value"] / (job.durations + job.scales.pace) / np.maximum(sizes, 1)
     richest = job.live[np.argsort(-rates[job.live], kind="stable")]
-    start_from(annealer, to_schedule(job, bookings), richest)
+    start_from(annealer, schedule, richest)
     tasks = planned(annealer.present)
     busy = annealer.present.totals.flight + job.durations[tasks] @ sizes[tasks]
     job.scales.pace = busy / max(sizes[tasks].sum(), 1) or job.scales.pace
     return annealer
 
 
-def best_bookings(
+def best_schedule(
     annealer: Annealer, budget: Budget, is_replan: bool, random: np.random.Generator
-) -> Bookings:
-    """The best found, which are never worse than those that `annealer` starts with."""
+) -> Schedule:
+    """The best found, which is never worse than the one that `annealer` starts with."""
     job = annealer.job
     if not len(job.live):
-        return {}
+        return annealer.best
     objective = int(job.rules.seeks_makespan)
     heat = FIRST_HEAT[objective] * (REPLAN_SHARE if is_replan else 1.0)
     last_heat = LAST_HEAT[objective]
@@ -70,7 +77,7 @@ def best_bookings(
     start_from(annealer, best, job.live[:0])
     annealer.climate.focus = LAST_FOCUS
     _cool(annealer, budget, last_heat, 0.0, until=1.0)
-    return to_bookings(job, annealer.best)
+    return annealer.best
 
 
 def _count_entries(job: Job, schedule: Schedule, budget: Budget) -> int:
@@ -80,12 +87,5 @@ def _count_entries(job: Job, schedule: Schedule, budget: Budget) -> int:
 
 def _cool(annealer: Annealer, budget: Budget, heat: float, last_heat: float, until: float) -> None:
     """Anneal from one heat down to the other, until that share of the budget is spent."""
-    span = left = until - budget.spent()
-    fall = heat - last_heat
-    while left > 0:
-        iterations = budget.iterations
-        count = min(max(round(left * iterations), 1), STRIDE)
-        after = max(left - count / iterations, 0.0)
-        anneal(annealer, count, last_heat + fall * left / span, last_heat + fall * after / span)
-        budget.done += count
-        left = until - budget.spent()
+    for count, first, last in cooling(budget, heat - last_heat, until):
+        anneal(annealer, count, last_heat + first, last_heat + last)

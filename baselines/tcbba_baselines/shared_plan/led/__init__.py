@@ -1,0 +1,12 @@
+"""`shared-plan` where agents must meet: one of them plans, and the others report to it.
+
+Members that planned by different notes would pick different partners, and wait for each other in
+vain. So the first agent that is alive and in touch *leads*. The kit's board carries all messages.
+
+| Module   | Job                                               |
+|----------|---------------------------------------------------|
+| `state`  | What an agent remembers                           |
+| `notes`  | A member's report, and the leader's routes        |
+| `member` | One agent's step                                  |
+| `leader` | From the reports to a search, in Python           |
+"""

@@ -1,0 +1,92 @@
+"""The leader's search: from the reports and its last plan to everybody's next tasks."""
+
+import math
+
+import numpy as np
+
+from tcbba_baselines.agent.fleet import Fleet
+from tcbba_baselines.onboard.agenda import Agenda, Plan
+from tcbba_baselines.onboard.workspace import set_route
+from tcbba_baselines.search.joint.bookings import Bookings
+from tcbba_baselines.shared_plan.led.state import MESSAGE_BYTES, NEXT_TASKS, LedAgent, steps_on_air
+from tcbba_env import Briefing
+from tcbba_env.kit import FAILED, NONE, SERVING, Array
+
+ITERATIONS_PER_TASK = 80  # For each that is new, or has dropped out of the plan.
+LEAST_TASKS = 0.5  # Every search gets the iterations of so many on top.
+BYTES_PER_AGENT = 3  # Typically, in the leader's note.
+AIRTIME = 0.15  # The share of the link that the leader's notes may take.
+MOST_PLANS = 200  # In a mission.
+CROWDING = 2.0  # A message takes so many times as long as on a free link.
+
+
+class Leader:
+    """Every agent has one, and runs it while it leads."""
+
+    def __init__(self, briefing: Briefing, fleet: Fleet, effort: float) -> None:
+        self._briefing = briefing
+        self._fleet = fleet
+        self._effort = effort
+        self._bookings: Bookings = {}
+        self._known = 0
+        on_air = steps_on_air(briefing, MESSAGE_BYTES + BYTES_PER_AGENT * len(briefing.teams))
+        latency = (1 + briefing.delay + briefing.jitter) * (1 if briefing.all_hear else 2)
+        self._lag = (latency + CROWDING * on_air) * briefing.step_seconds  # Until routes arrive.
+        steps = briefing.horizon / briefing.step_seconds
+        self._rest = math.ceil(max(on_air / AIRTIME, 2 * latency, min(steps / MOST_PLANS, 3)))
+
+    def __call__(self, agent: LedAgent) -> None:
+        status = agent.workspace.status
+        agenda = self._agenda(agent)
+        until = agenda.now + self._lag * status.flying
+
+        # What starts before new routes could arrive is left as it is.
+        last = agenda.timed()
+        rest = agenda.following(last, until)._replace(now=until)
+        fixed = {task: each for task, each in last.bookings.items() if task not in rest.bookings}
+
+        dropped = [task for task in self._bookings if task not in last.bookings]
+        changes = status.known - self._known + np.isinf(agenda.ends[dropped]).sum()
+        iterations = self._effort * ITERATIONS_PER_TASK * (changes + LEAST_TASKS)
+        plan = rest.solve(iterations, seed=int(status.step))
+        self._bookings = fixed | plan.bookings
+        self._known = int(status.known)
+        self._give_routes(agent)
+        agent.duty.rests_until = status.step + self._rest
+        status.alarm = self._next_check(last if fixed else plan)
+
+    def _agenda(self, agent: LedAgent) -> Agenda:
+        """The agents are where their reports, carried on to the present, put them."""
+        seen = agent.workspace
+        now = float(seen.status.now)
+        rows = agent.reports.copy()
+        rows[self._briefing.agent] = seen.me
+        rows["activity"][~agent.in_touch] = FAILED
+        rows["room"][~agent.in_touch] = 0
+        serves = rows["activity"] == SERVING
+        ends = np.where(agent.is_done, 0.0, math.inf)
+        ends[rows["task"][serves].astype(int)] = np.maximum(rows["free_at"][serves], now)
+        rows["task"][serves | ~agent.in_touch] = NONE
+        tasks = seen.tasks
+        is_open: Array = seen.known & (tasks["latest"] >= now)
+        allowed = self._fleet.can_serve(tasks) & is_open
+        rules = self._fleet.rules
+        agenda = Agenda(rules, now, rows, tasks, agent.coupling, allowed, ends, self._bookings)
+        return agenda._replace(agents=agenda.present())
+
+    def _give_routes(self, agent: LedAgent) -> None:
+        routes: list[list[int]] = [[] for _ in agent.routes]
+        owners = agent.workspace.owners
+        owners[:] = NONE
+        for task, members in self._bookings.items():
+            owners[task] = members[0]
+            for member in members:
+                routes[member].append(task)
+        agent.routes[:] = NONE
+        for row, route in zip(agent.routes, routes, strict=True):
+            row[: min(len(route), NEXT_TASKS)] = route[:NEXT_TASKS]
+        set_route(agent.workspace, routes[self._briefing.agent])
+
+    def _next_check(self, plan: Plan) -> float:
+        """If no report says by then that the next task has started, something is amiss."""
+        return min(plan.starts.values(), default=math.inf) + self._lag
