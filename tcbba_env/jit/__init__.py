@@ -13,6 +13,7 @@ Some modules reach past numba's documented interface. `tests/jit` pins what each
 | `cache`        | `CompileResult._reduce/_rebuild` | Numba's cache goes stale, and breaks       |
 | `references`   | `AttributeTemplate`, `cgutils`   | Large tuples would be passed word by word  |
 | `primitives`   | `cgutils`, `populate_array`      | Numba's own forms are slow, or lacking     |
+| `scalars`      | A pass of its own, `do_minmax`   | Each `min` would be a function to compile  |
 | `calls`        | Calling convention, fingerprints | A C callback loses what is raised in it    |
 | `lazy`         | Calling convention, constants    | A mission should compile only what it uses |
 | `pinning`      | How tuples and arrays lie        | Passing a state costs more than a step     |

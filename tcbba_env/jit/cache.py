@@ -16,6 +16,7 @@ import platformdirs
 from numba.core import serialize, sigutils
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.environment import Environment
 
 from tcbba_env.jit.fingerprints import fingerprint
 
@@ -59,7 +60,8 @@ class DiskCache(NullCache):
         kinds = sigutils.normalize_signature(sig)[0]
         path = cache_folders()[-1] / self._file_name(kinds, cres.target_context)
         draft = path.with_suffix(f".{uuid.uuid4().hex}")
-        payload = serialize.dumps(cres._reduce())
+        *parts, environments = cres._reduce()
+        payload = serialize.dumps((*parts, tuple(map(_without_imports, environments))))
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
             draft.write_bytes(hashlib.sha256(payload).digest() + payload)
@@ -78,6 +80,16 @@ class DiskCache(NullCache):
         )
         digest = hashlib.sha256(repr(facts).encode()).hexdigest()[:24]
         return f"{self._function.__name__}-{digest}.nbc"
+
+
+def _without_imports(environment: Any) -> Any:
+    """Loading it imports its function's module, and one of numba's would import scipy's BLAS."""
+    if not environment.globals["__name__"].startswith("numba."):
+        return environment
+    twin: Any = Environment(vars(sys))
+    twin.env_name = environment.env_name
+    twin.consts[:] = environment.consts
+    return twin
 
 
 def _start_runtime(code: bytes, target_context: Any) -> None:

@@ -29,6 +29,7 @@ _OPTIONS = {
     "no_cfunc_wrapper": True,
     "forceinline": False,
 }
+_MANY_OBJECTS = 20_000
 _HELPERS: list[Any] = []  # Numba itself holds them only weakly.
 _waited = threading.local()
 
@@ -127,6 +128,9 @@ def _compile(work: Callable[[], Any], outcome: Future[Any]) -> None:
     else:
         answer = partial(outcome.set_result, result)
     if was_on:
+        if gc.get_count()[0] > _MANY_OBJECTS:  # They go unseen to the oldest generation.
+            gc.freeze()
+            gc.unfreeze()
         gc.enable()
     answer()
 

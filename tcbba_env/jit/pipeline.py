@@ -14,6 +14,8 @@ from numba.core import typed_passes, untyped_passes
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
+from tcbba_env.jit.scalars import UseStandIns
+
 # Our own kernels have no nested functions, array expressions or `with`, and count no references.
 # So they can do without the passes for those. A user's kernel gets them all.
 _PLAIN_PACKAGES = ("tcbba_env", "tcbba_baselines")
@@ -96,6 +98,7 @@ class HelperCompiler(Compiler):
         if self.state.func_id.modname.partition(".")[0] in _PLAIN_PACKAGES:
             for pipeline in pipelines:
                 pipeline.passes = [each for each in pipeline.passes if each[0] not in _NEEDLESS]
+                pipeline.add_pass_after(UseStandIns, untyped_passes.IRProcessing)
                 pipeline.finalize()
         return pipelines
 

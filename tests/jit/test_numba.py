@@ -3,6 +3,7 @@
 import gc
 import pickle
 import threading
+from types import FunctionType
 from typing import NamedTuple
 
 import numba
@@ -162,6 +163,19 @@ def test_the_primitives_are_the_same_in_python_and_in_kernels():
             0,
         ]
     assert jit.scramble(0, 0) % 2**64 == 0xE220A8397B1DCDAF  # SplitMix64's first number.
+
+
+def test_our_min_max_and_int_give_the_values_and_types_of_numbas():
+    def work(real, whole, byte):
+        extremes = min(real, whole), max(real, 1.5), max(1.5, real), min(byte, 9), max(byte, byte)
+        return extremes, min(whole, 2, byte), int(byte), int(whole / 2), int(whole > 0)
+
+    theirs = numba.njit(work)
+    ours = kernel(FunctionType(work.__code__, {"__name__": "tcbba_env.jit"}))
+    for arguments in [(np.nan, -7, np.uint8(200)), (2.5, 3, np.uint8(1)), (-0.0, 0, np.uint8(0))]:
+        assert repr(ours(*arguments)) == repr(theirs(*arguments))
+    assert ours.nopython_signatures == theirs.nopython_signatures
+    assert "ol_max" not in str(ours.inspect_llvm())
 
 
 @pytest.mark.parametrize("error", [ValueError, KeyboardInterrupt, SystemExit])
