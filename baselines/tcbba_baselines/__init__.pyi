@@ -8,6 +8,8 @@ from .auction.allocators import TCBBAThreshold as TCBBAThreshold
 from .auction.allocators import TCBBAv1 as TCBBAv1
 from .auction.allocators import TCBBAv2 as TCBBAv2
 from .auction.allocators import TCBBAWarm as TCBBAWarm
+from .coalitions.allocators import CBGA as CBGA
+from .coalitions.allocators import CBTA as CBTA
 from .rivals.acbba.allocator import ACBBA as ACBBA
 from .rivals.cbaa import CBAA as CBAA
 from .rivals.hipc import HIPC as HIPC

@@ -196,6 +196,8 @@ def _adjacency(trunks: tuple[tuple[int, ...], ...]) -> Array:
 def _servers(briefing: Briefing) -> Array:
     firsts = np.searchsorted(briefing.teams, range(briefing.teams[-1] + 1))
     table = np.logical_or.reduceat(serving(briefing), firsts)
+    if briefing.coupling_columns:  # A team may have to wait for a task that it cannot serve.
+        return np.full(table.shape[1], SEVERAL)
     return np.select([table.sum(0) > 1, table.any(0)], [SEVERAL, table.argmax(0)], NONE)
 
 

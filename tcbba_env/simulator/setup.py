@@ -44,8 +44,12 @@ DEFAULT_MAX_ROUNDS = run_options.DEFAULT_MAX_ROUNDS
 
 
 def message_room(world: World) -> int:
-    """Bytes in a message: a header, a bid and a winner a task, a stamp and a score an agent."""
-    return 8 * -(-(8 + 10 * len(world.tasks) + 12 * len(world.agents)) // 8)
+    """Bytes in a message: a header, a bid and a winner a task, a stamp and a score an agent.
+
+    With coalitions it is three times that, since a task has several bids, and each has its times.
+    """
+    room = 8 * -(-(8 + 10 * len(world.tasks) + 12 * len(world.agents)) // 8)
+    return room if world.coupling is None else 3 * room
 
 
 def checked_max_rounds(max_rounds: int) -> int:

@@ -16,7 +16,7 @@ from tcbba_baselines.agent.state import Agent, new_agents
 from tcbba_baselines.agent.talk import TalkChoice, check_talk, connect_talks, new_talks
 from tcbba_baselines.agent.utility import UtilityChoice, chosen_utility, connect_utilities
 from tcbba_env import Briefing, Insight
-from tcbba_env.kit import DONE, MEETING_KEYS, NONE, PER_POINT, CompiledAllocator, Hears, new_boards
+from tcbba_env.kit import DONE, NONE, PER_POINT, CompiledAllocator, Hears, new_boards
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,7 +28,7 @@ class ThreeChoices(CompiledAllocator):
         talk: "board", "tuned", or a function from a table of waiting items to a weight for each.
     """
 
-    refuses = MEETING_KEYS
+    refuses = ("needs", "after", "objective")
     resolution = 1 / PER_POINT
 
     utility: UtilityChoice = "gain"

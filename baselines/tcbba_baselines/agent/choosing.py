@@ -101,6 +101,8 @@ def _take_stock_in_flight(agent: Agent, view: View, route: Array) -> None:
             memory.choose_at = min(memory.choose_at, _time_to_choose(agent, view, route))
     flies_in_vain = view.me.activity == FLYING and not holds(agent, int(view.me.task))
     memory.must_choose |= flies_in_vain or view.now >= memory.choose_at
+    if agent.rules.uncertainty > 0:
+        memory.must_choose |= not can_fly(agent.rules, view, route)
 
 
 @inline

@@ -47,12 +47,8 @@ def take_step(
         post: Hands the board what others should know.
     """
     agent = planner.agent
-    progress = agent.progress
-    if view.flying and progress.stage == AGREED and not progress.dynamic:
-        return False  # An agreed plan that cannot go stale is flown in silence.
-
-    listen(agent.board, view)
-    take_note_of_tasks(agent, view)
+    if not begin_step(agent, view):
+        return False
     hear(planner, view, action)
 
     take_stock(agent, view, action.route)
@@ -62,12 +58,28 @@ def take_step(
         end_choice(agent, view, action.route)
 
     post(planner, view, action)
-    agent.memory.has_heard = agent.memory.has_chosen = agent.memory.must_post = False
+    end_step(agent, view, action)
+    return True
 
+
+@inline
+def begin_step(agent: Agent, view: View) -> bool:
+    """Listen, or return False: an agreed plan that cannot go stale is flown in silence."""
+    progress = agent.progress
+    if view.flying and progress.stage == AGREED and not progress.dynamic:
+        return False
+    listen(agent.board, view)
+    take_note_of_tasks(agent, view)
+    return True
+
+
+@inline
+def end_step(agent: Agent, view: View, action: Actions) -> None:
+    """Speak."""
+    agent.memory.has_heard = agent.memory.has_chosen = agent.memory.must_post = False
     if may_speak(agent):
         weigh_pending(agent, view)
         speak(agent.board, view, action)
-    return True
 
 
 @inline

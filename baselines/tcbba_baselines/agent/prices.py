@@ -62,7 +62,7 @@ def asking_price(agent: Agent, task: int) -> int:
 def price_now(agent: Agent, view: View, task: int) -> int:
     """The asking price, if the agent may have the task and could hope to."""
     row = view.tasks[task]
-    if not _is_for_sale(agent, task) or row.latest < view.now:
+    if not is_for_sale(agent, task) or row.latest < view.now:
         return NOT_FOR_SALE
     least = asking_price(agent, task)
     most = RESERVED - 1 if agent.memory.overbids else as_claim(view, to_bid(row.value))
@@ -86,7 +86,7 @@ def as_claim(view: View, bid: int) -> int:
 def holds(agent: Agent, task: int) -> bool:
     """No better claim is known. Without any claim, a task belongs to whoever flies to it."""
     claim = max(agent.own[task], 1)
-    may_have = claim > RESERVED or _is_for_sale(agent, task)
+    may_have = claim > RESERVED or is_for_sale(agent, task)
     return bool(may_have and asking_price(agent, task) <= claim < DONE)
 
 
@@ -105,7 +105,7 @@ def is_own(agent: Agent, task: int) -> bool:
 
 
 @inline
-def _is_for_sale(agent: Agent, task: int) -> bool:
+def is_for_sale(agent: Agent, task: int) -> bool:
     """Another team's task is only if that team offers it, or is lost."""
     if is_own(agent, task):
         return True

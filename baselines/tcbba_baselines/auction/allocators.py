@@ -14,6 +14,8 @@ from tcbba_baselines.auction import steering
 from tcbba_baselines.auction.bidding.state import new_bidders
 from tcbba_baselines.auction.compact import agents as compact
 from tcbba_baselines.auction.state import Variant
+from tcbba_baselines.coalitions import auction as coalitions
+from tcbba_baselines.coalitions.allocators import utilities_for
 from tcbba_env import Briefing, InputError
 from tcbba_env.kit import (
     CompiledAgents,
@@ -52,6 +54,8 @@ class Auction(ThreeChoices):
                 f"{type(self).__name__} needs another network: make the environment with "
                 f"hears={self.hears!r}, which is the allocator's `hears`"
             )
+        if common.coupling_columns or common.seeks_makespan:
+            return self._for_coalitions(briefings)
         count, tasks = len(briefings), common.task_slots
         paths = new_paths(count, tasks, common, self.insertion == "pinned")
         utilities = new_utilities(self._utility(), count, tasks)
@@ -73,6 +77,21 @@ class Auction(ThreeChoices):
         act, *rest = replace(self, bid=steering.SHAPED_BIDS).agents(briefings)
         return SteeredAgents(*(steering.DENSE if act is dense.act else steering.COMPACT), *rest)
 
+    def _for_coalitions(self, briefings: Sequence[Briefing]) -> CompiledAgents:
+        """Agents bid for places and times, which the paper's messages cannot hold."""
+        variant = self._variant()
+        stack = coalitions.new_auctions(
+            briefings,
+            utilities_for(briefings, self._utility()),
+            self.talk,
+            flat=variant["flat"],
+            sharing=variant["sharing"],
+            first_refusal=not variant["shares_findings"],
+            pinned=self.insertion == "pinned",
+            verbose=self.messages == "dense",
+        )
+        return CompiledAgents(coalitions.act, stack, coalitions.explain, self._connector())
+
     def _utility(self) -> str | BidFunction:
         return chosen_utility(self.utility, self.bid)
 
@@ -91,6 +110,10 @@ class CBBA(Auction):
 
     hears: Hears = field(default="merged", init=False)
     rebuild: bool = True
+
+    @property
+    def refuses(self) -> tuple[str, ...]:  # type: ignore[override]
+        return () if self.rebuild else super().refuses
 
     def _variant(self) -> Variant:
         return Variant.new(flat=self.hears == "merged", rebuild=self.rebuild)
@@ -131,6 +154,8 @@ class TCBBAv1(TeamAuction):
 
 class TCBBAv2(TeamAuction):
     """Team CBBA, version 2: teams plan afresh with what they held and the leftovers."""
+
+    refuses = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -177,7 +202,8 @@ class TCBBANeighbours(TeamAuction):
 
 def _suits_the_paper(briefing: Briefing) -> bool:
     """Its protocol needs a signal of agreement, common tasks, and free, orderly team messages."""
-    return briefing.free_planning and not (briefing.channels or briefing.news or briefing.jitter)
+    is_orderly = not (briefing.channels or briefing.news or briefing.jitter)
+    return briefing.free_planning and is_orderly and not briefing.uncertainty
 
 
 def _connect_dense(utility: str | BidFunction, stack: Any) -> object:

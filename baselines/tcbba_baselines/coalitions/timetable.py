@@ -1,0 +1,448 @@
+"""The consensus-based timetable algorithm, after Wang, Liu, Qiu and Zhou (2022).
+
+Agents tell each other where and when they will be free. From that, each draws up the whole
+timetable: for every open task it takes those who could be there first, books the task with the
+highest utility, and repeats. Agents that hold the same notes get the same timetable.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from tcbba_baselines.agent.claims import as_points
+from tcbba_baselines.agent.departure import AGREED, BIDDING, IN_FLIGHT, STARTING
+from tcbba_baselines.agent.encoding import get_state, put_state
+from tcbba_baselines.agent.loop import ask_for_signal, begin_step, end_step
+from tcbba_baselines.agent.notes import HEADING_BYTES, has_news, most_claims
+from tcbba_baselines.agent.offers import describe_only_task
+from tcbba_baselines.agent.state import Agent
+from tcbba_baselines.agent.utility import Utility, bid_on_offer, is_gain
+from tcbba_baselines.coalitions.appointments import decide_in_flight
+from tcbba_baselines.coalitions.notes import (
+    STARTED,
+    forget_claims,
+    notice_absences,
+    put_facts,
+    read_note,
+    to_time,
+)
+from tcbba_baselines.coalitions.state import Partner
+from tcbba_baselines.coalitions.tasks import (
+    MOST_TRIES,
+    fill_places,
+    forget_plan,
+    is_wanted,
+    learn_tasks,
+    note_members,
+    opening_time,
+)
+from tcbba_env import Briefing, Insight
+from tcbba_env.kit import (
+    BUSY,
+    DONE,
+    NO_BID,
+    NONE,
+    UNDER_WAY,
+    Actions,
+    AgentRow,
+    Array,
+    Record,
+    Rules,
+    TaskRow,
+    View,
+    beats,
+    bit,
+    by_reference,
+    check_signals,
+    copy_record,
+    helper,
+    inline,
+    kernel,
+    last_start,
+    lazy,
+    note_of,
+    post,
+    to_bid,
+    travel_time,
+    versions_hash,
+    visit_after,
+)
+
+NEARNESS = 1e-6  # Of those who could all be there at the opening, the nearest goes.
+
+
+class Entry(Record):
+    """A task that is still to be booked."""
+
+    task: int
+    bid: int
+    members: int  # A bit for each, by the index modulo 64.
+    is_stale: bool  # A member has since been booked for another task.
+
+
+@by_reference
+class Timetable(NamedTuple):
+    partner: Partner
+    ends: Array  # AgentRow[n]: each agent after its bookings. `task` is an appointment still open.
+    columns: Array  # int64[n]: a bit for each column of places that an agent can fill
+    entries: Array  # Entry[m]
+    leaders: Array  # int32[m]: the first member of each task that is booked
+    heading: Array  # uint8[HEADING_BYTES], scratch
+
+    @property
+    def agent(self) -> Agent:
+        return self.partner.agent
+
+    @property
+    def utility(self) -> Utility:
+        return self.partner.utility
+
+
+def note_bytes(briefing: Briefing) -> int:
+    """A state, an appointment, some doubts, and the tasks that the agent has done."""
+    return HEADING_BYTES + 40 + 3 * min(briefing.task_slots, most_claims(briefing))
+
+
+def new_timetables(briefings: Sequence[Briefing], partners: Partner) -> Timetable:
+    count = len(briefings)
+    tasks = briefings[0].task_slots
+    skills = partners.coupling.skills[0]
+    columns = np.bitwise_or.reduce(skills * (1 << np.arange(skills.shape[1]) % 64), axis=1)
+    return Timetable(
+        partners,
+        AgentRow.zeros(count, len(skills)),
+        np.tile(columns, (count, 1)),
+        Entry.zeros(count, tasks),
+        np.full((count, tasks), NONE, np.int32),
+        np.zeros((count, HEADING_BYTES), np.uint8),
+    )
+
+
+@kernel
+def act(timetable: Timetable, view: View, action: Actions) -> bool:
+    partner = timetable.partner
+    agent = partner.agent
+    if not begin_step(agent, view):
+        return False
+    if agent.board.state.fresh:
+        learn_tasks(partner, view)
+    agent.memory.has_heard = has_news(agent) | notice_absences(partner)
+    agent.memory.has_heard |= agent.board.state.fresh > 0
+    if view.flying:
+        agent.memory.must_post |= _has_drifted(partner, view)
+        decide_in_flight(partner, timetable, view, action.route, _plan)
+    else:
+        _decide_before_take_off(timetable, view, action)
+    if agent.memory.must_post:
+        _post(partner, view, action.message)
+    if not view.flying:
+        ask_for_signal(agent, view, action, versions_hash(agent.board, 0, len(partner.absent)))
+    end_step(agent, view, action)
+    return True
+
+
+def explain(timetable: Timetable) -> Insight:
+    """Each task's bid and first member, as far as this agent has drawn up the timetable."""
+    agent, prospects = timetable.agent, timetable.partner.prospects
+    is_booked = prospects["start"] < math.inf
+    own = np.flatnonzero((agent.own > 0) & ~agent.statuses["done"])
+    stages = {AGREED: "agreed", IN_FLIGHT: "flying"}
+    return Insight(
+        stage=stages.get(agent.progress["stage"], "telling each other their states"),
+        bundle=tuple(own[np.argsort(prospects["start"][own], kind="stable")].tolist()),
+        bids=as_points(np.where(agent.statuses["done"], DONE, prospects["bid"])),
+        winners=np.where(is_booked, timetable.leaders, NONE),
+    )
+
+
+@inline
+def _decide_before_take_off(timetable: Timetable, view: View, action: Actions) -> None:
+    """One timetable is enough: that of the moment when all hold the same notes."""
+    agent = timetable.partner.agent
+    if agent.progress.stage == STARTING:
+        agent.progress.stage = BIDDING
+        agent.memory.must_post = True
+    elif agent.progress.stage == BIDDING and view.agreed != BUSY:
+        agent.progress.stage = AGREED
+        _plan(timetable, view, action.route)
+
+
+@inline
+def _has_drifted(partner: Partner, view: View) -> bool:
+    """An agent without a task may be on its way home."""
+    agent = partner.agent
+    told = agent.states[agent.board.state.me]
+    drift = travel_time(agent.rules, view.me, view.me, told)
+    return partner.appointment.task == NONE and drift > partner.pace.notice
+
+
+@lazy
+def _post(partner: Partner, view: View, scratch: Array) -> None:
+    agent = partner.agent
+    me = agent.board.state.me
+    note = scratch[: agent.board.authors[me].room]
+    place = min(_put_own_state(partner, view, note), len(note))
+    post(agent.board, view, me, note[: put_facts(partner, view, note, place)])
+
+
+@helper
+def _put_own_state(partner: Partner, view: View, buffer: Array) -> int:
+    """With an appointment, that is the task's place, and the room that it had before the task."""
+    agent, appointment = partner.agent, partner.appointment
+    me = agent.board.state.me
+    origin = agent.origin
+    copy_record(origin, view.me)
+    if appointment.task != NONE:
+        origin.x = view.tasks[appointment.task].x
+        origin.y = view.tasks[appointment.task].y
+        origin.free_at = appointment.ready
+        origin.room += appointment.is_serving
+    place = put_state(agent.rules, agent.first_states[me], origin, buffer)
+    get_state(agent.rules, agent.first_states[me], buffer, agent.states[me])
+    return place
+
+
+@lazy
+def _plan(timetable: Timetable, view: View, route: Array) -> None:
+    """In flight it is enough to go on until the agent has its next task."""
+    partner = timetable.partner
+    agent = partner.agent
+    _read_notes(timetable, view)
+    count = _list_tasks(timetable, view)
+    length = 0
+    while count:
+        check_signals()
+        best = _best_entry(timetable, view, count)
+        if best == NONE:
+            break
+        entry = timetable.entries[best]
+        task = entry.task
+        is_member = _book(timetable, view, entry, count)
+        count -= 1
+        copy_record(entry, timetable.entries[count])
+        if is_member:
+            agent.own[task] = partner.prospects[task].bid
+            route[length] = task
+            length += 1
+            if view.flying and task != partner.appointment.task:
+                break
+    route[length] = NONE
+
+
+@inline
+def _read_notes(timetable: Timetable, view: View) -> None:
+    """Set out each agent's state and appointment."""
+    partner = timetable.partner
+    agent = partner.agent
+    me = agent.board.state.me
+    forget_claims(partner)
+    forget_plan(partner)
+    if agent.memory.must_post:  # It plans with its own state as the others will hear it.
+        _put_own_state(partner, view, timetable.heading)
+    for other, end in enumerate(timetable.ends):
+        state = agent.states[other]
+        known = partner.reading.claims
+        if other != me:
+            note = note_of(agent.board, other)[0]
+            place = get_state(agent.rules, agent.first_states[other], note, state)
+            read_note(partner, view, other, place)
+        copy_record(end, state)
+        end.task = partner.claims[known].task if partner.reading.claims > known else NONE
+        if end.task != NONE and agent.statuses[int(end.task)].done:
+            end.task = NONE
+        if other == me:
+            end.task = partner.appointment.task
+            end.free_at = end.free_at if end.task == NONE else partner.appointment.ready
+        if end.task == NONE:
+            end.free_at = max(end.free_at, view.now)
+        if partner.absent[other]:
+            end.room = 0
+
+
+@inline
+def _list_tasks(timetable: Timetable, view: View) -> int:
+    partner = timetable.partner
+    own = partner.agent.own
+    count = 0
+    for task, prospect in enumerate(partner.prospects):
+        if own[task] != DONE:
+            own[task] = 0
+        if is_wanted(partner, view, task) and prospect.tries < MOST_TRIES:
+            entry = timetable.entries[count]
+            entry.task = task
+            entry.bid = DONE
+            entry.is_stale = True
+            count += 1
+    return count
+
+
+@inline
+def _best_entry(timetable: Timetable, view: View, count: int) -> int:
+    """The entry with the highest bid, and of equal ones that of the lowest task; or NONE."""
+    partner = timetable.partner
+    # Starts only get later, so an old bid for the soonest start is too high, if anything.
+    bids_fall = partner.agent.rules.seeks_makespan and is_gain(partner.utility)
+    entries = timetable.entries
+    best = NONE
+    for is_stale in (False, True):
+        for index, entry in enumerate(entries[:count]):
+            if entry.is_stale != is_stale:
+                continue
+            if is_stale and (not bids_fall or best == NONE or entry.bid >= entries[best].bid):
+                _appraise(timetable, view, entry)
+            if entry.bid and not entry.is_stale and (best == NONE or _beats(entry, entries[best])):
+                best = index
+    return best
+
+
+@inline
+def _beats(entry: Entry, other: Entry) -> bool:
+    return beats(entry.bid, entry.task, other.bid, other.task)
+
+
+@helper
+def _appraise(timetable: Timetable, view: View, entry: Entry) -> float:
+    """Seat those who could be there first, bid for them, and return their start."""
+    partner = timetable.partner
+    task, prospect = entry.task, partner.prospects[entry.task]
+    entry.is_stale = False
+    entry.bid = NO_BID
+    entry.members = 0
+    started = _started_at(partner, view, task)
+    if started < math.inf:
+        entry.bid = UNDER_WAY
+        return started
+    prospect.opens = opening_time(partner, view.tasks, task)
+    if prospect.opens == math.inf:
+        return math.inf
+    if not fill_places(partner, task, _list_applicants(timetable, view, task)):
+        return math.inf
+    start = _describe_coalition(timetable, view, entry)
+    if start < math.inf:
+        is_awaited = prospect.first_claim != NONE or task == partner.appointment.task
+        bid = bid_on_offer(partner.utility, partner.agent.rules)
+        entry.bid = UNDER_WAY - to_bid(start) if is_awaited else bid
+    return start
+
+
+@inline
+def _started_at(partner: Partner, view: View, task: int) -> float:
+    """Infinite unless somebody is known to serve the task."""
+    if task == partner.appointment.task and partner.appointment.is_serving:
+        return partner.appointment.ready
+    index = partner.prospects[task].first_claim
+    while index != NONE:
+        claim = partner.claims[index]
+        if claim.kind == STARTED:
+            return to_time(partner, view.tasks[task], claim.ready)
+        index = claim.following
+    return math.inf
+
+
+@inline
+def _list_applicants(timetable: Timetable, view: View, task: int) -> int:
+    """Those that have set out for the task come first, and then the others by their arrival."""
+    partner = timetable.partner
+    rules, row, prospect = partner.agent.rules, view.tasks[task], partner.prospects[task]
+    count = 0
+    for index, end in enumerate(timetable.ends):
+        is_free = end.task == NONE or end.task == task
+        if is_free and end.room > 0 and timetable.columns[index] & prospect.columns:
+            flight = _flight(rules, end, row)
+            ready = max(end.free_at + flight, prospect.opens)
+            if ready <= last_start(rules, end, row):
+                applicant = partner.applicants[count]
+                applicant.agent = index
+                applicant.rank = ready + NEARNESS * flight * (ready == prospect.opens)
+                applicant.rank -= 2 * rules.horizon * (end.task == task)
+                count += 1
+    return count
+
+
+@inline
+def _flight(rules: Rules, end: AgentRow, task: TaskRow) -> float:
+    return travel_time(rules, end, end, task) if end.task == NONE else 0.0
+
+
+@inline
+def _describe_coalition(timetable: Timetable, view: View, entry: Entry) -> float:
+    """Fill in the offer of those that are seated, as that of their mean member.
+
+    Returns their start, or infinity if that is too late for one of them.
+    """
+    partner = timetable.partner
+    rules, row, prospect = (
+        partner.agent.rules,
+        view.tasks[entry.task],
+        partner.prospects[entry.task],
+    )
+    start = prospect.opens
+    deadline = room = math.inf
+    flights = free_at = 0.0
+    for seat in partner.seats[: prospect.size]:
+        end = timetable.ends[seat.agent]
+        flight = _flight(rules, end, row)
+        start = max(start, end.free_at + flight)
+        deadline = min(deadline, last_start(rules, end, row))
+        room = min(room, end.room)
+        flights += flight
+        free_at += end.free_at
+        entry.members |= bit(seat.agent)
+    if start > deadline:
+        return math.inf
+    size = prospect.size
+    offer = partner.utility.offers[0]
+    stop = visit_after(row, start, 0.0, deadline)
+    describe_only_task(offer, rules, timetable.ends[partner.seats[0].agent], row, stop)
+    offer.reward = stop.reward / size
+    offer.gain = prospect.worth * math.exp(-row.discount * (start - row.earliest)) / size
+    if rules.seeks_makespan:
+        offer.gain = rules.horizon + rules.step_seconds - start
+    offer.detour = flights / size
+    offer.lead = start - free_at / size
+    offer.wait = max(offer.lead - offer.detour, 0.0)
+    offer.room = room
+    return float(start)
+
+
+@inline
+def _book(timetable: Timetable, view: View, entry: Entry, count: int) -> bool:
+    """Append a task to its members' routes. Returns whether the agent is one of them."""
+    partner = timetable.partner
+    task, row, prospect = entry.task, view.tasks[entry.task], partner.prospects[entry.task]
+    me = partner.agent.board.state.me
+    start = _appraise(timetable, view, entry)
+    if not entry.bid:
+        return False
+    prospect.start = start
+    prospect.bid = entry.bid
+    is_served = entry.bid == UNDER_WAY
+    members = 0 if is_served else prospect.size
+    is_member = False
+    was_awaited = False
+    for index, end in enumerate(timetable.ends):
+        if end.task == task:
+            end.task = NONE
+            end.free_at = max(end.free_at, view.now)
+            was_awaited = True
+            if is_served and (index != me or partner.appointment.is_serving):
+                partner.seats[members].agent = index
+                members += 1
+    if task == partner.appointment.task and not partner.appointment.is_serving:
+        note_members(partner, members)
+    for seat in partner.seats[:members]:
+        end = timetable.ends[seat.agent]
+        end.x = row.x
+        end.y = row.y
+        end.free_at = max(start + row.duration, view.now)
+        end.room -= 1
+        is_member |= seat.agent == me
+    timetable.leaders[task] = partner.seats[0].agent if members else NONE
+    for other in timetable.entries[:count]:
+        other.is_stale |= other.members & entry.members != 0
+        if was_awaited or (prospect.has_successor and not other.bid):
+            other.is_stale = True
+            other.bid = DONE
+    return is_member
