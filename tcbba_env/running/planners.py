@@ -8,20 +8,24 @@ from typing import Any
 import numpy as np
 
 from tcbba_env.allocators.kinds import Planner, Situation
-from tcbba_env.jit import Array
+from tcbba_env.jit import Array, kernel
 from tcbba_env.running.engines import Mission
-from tcbba_env.scenario.world import FAILED, NONE, SENSORS, Coupling, World
+from tcbba_env.scenario.world import FAILED, FLYING, NONE, SENSORS, Coupling, World
 from tcbba_env.simulator.briefing import policy_seeds
 from tcbba_env.simulator.luck import all_luck
 from tcbba_env.simulator.rounds import fly_quietly, step
 from tcbba_env.simulator.setup import new_actions, new_simulation
 from tcbba_env.simulator.snapshot import remaining_route
-from tcbba_env.simulator.state import FOUND_TAKEN, LAUNCH, Simulation
+from tcbba_env.simulator.state import FOUND_TAKEN, LAUNCH, REFUSED, Simulation
+from tcbba_env.simulator.timing import last_start
 from tcbba_env.support.errors import AllocatorError, brief
 
 
 def play_planner(planner: Planner, mission: Mission) -> Simulation:
-    """A planner is asked at the start, and when a task has become known or an agent has failed."""
+    """A planner is asked at the start, and when a task has become known or an agent has failed.
+
+    Under uncertainty it is also asked when a task has ended, or an agent is too late for one.
+    """
     world, wiring, seed = mission.episode
     simulation = new_simulation(world, wiring, seed, room=0)
     clock = simulation.clock
@@ -39,8 +43,14 @@ def play_planner(planner: Planner, mission: Mission) -> Simulation:
     next_failure = 0.0
     next_count = 0
     has_sensors = wiring.radio.news and SENSORS in world.known_to
+    is_uncertain = world.rules["uncertainty"] > 0 and not planner.foresees
+    seen_outcomes = 0
     while not clock.over:
-        if clock.now >= next_failure or simulation.known.counts[0] >= next_count:
+        outcomes = _count_outcomes(simulation) if is_uncertain else 0
+        has_news = simulation.known.counts[0] >= next_count or outcomes != seen_outcomes
+        seen_outcomes = outcomes
+        is_watching = has_sensors and next_count <= len(known)
+        if clock.now >= next_failure or has_news:
             open_tasks = _open_tasks(simulation)
             new = np.flatnonzero(planned[open_tasks] == 0).tolist()
             situation = _situation(simulation, open_tasks.tolist(), new, foreseen, random)
@@ -53,7 +63,7 @@ def play_planner(planner: Planner, mission: Mission) -> Simulation:
             next_count = simulation.known.counts[0] + 1
             next_failure = surprises.min(initial=math.inf, where=surprises > clock.now)
             step(simulation, actions)
-        elif mission.observer is not None or (has_sensors and next_count <= len(known)):
+        elif mission.observer is not None or is_watching or (is_uncertain and _is_busy(simulation)):
             fly_quietly(simulation, 0.0)
         else:
             fly_quietly(simulation, min(next_failure, clock.next_release))
@@ -69,6 +79,23 @@ def _reveal_tasks(simulation: Simulation) -> None:
     known.counts[:] = len(world.tasks)
     known.tasks[:] = world.tasks
     known.can_serve[:] = world.can_serve
+
+
+@kernel
+def _count_outcomes(simulation: Simulation) -> int:
+    """Tasks that have ended, and for each agent those that it has given up or will be late for."""
+    world = simulation.world
+    count = int(simulation.tally.served)
+    for index, agent in enumerate(simulation.fleet.present):
+        for visited in simulation.fleet.visited[index]:
+            count += visited == REFUSED
+        if agent.activity == FLYING:
+            count += agent.start > last_start(world.rules, agent, world.tasks[int(agent.task)])
+    return count
+
+
+def _is_busy(simulation: Simulation) -> bool:
+    return bool((simulation.fleet.present["task"] != NONE).any())
 
 
 def _open_tasks(simulation: Simulation) -> Array:

@@ -7,10 +7,13 @@ from typing import ClassVar
 
 from tcbba_baselines.search.annealing import Annealer, new_annealer
 from tcbba_baselines.search.budget import Iterations, Seconds
+from tcbba_baselines.search.joint.bookings import from_routes, route_of, to_bookings, to_schedule
+from tcbba_baselines.search.joint.job import new_job
+from tcbba_baselines.search.joint.solving import begin, best_schedule, most_iterations
 from tcbba_baselines.search.routes import new_plan
 from tcbba_baselines.search.tournament import best_routes
 from tcbba_env import Planner, Situation
-from tcbba_env.kit import MEETING_KEYS, brief, checked_situation
+from tcbba_env.kit import brief, checked_situation
 
 MAX_ITERATIONS = 10**15
 ITERATIONS_PER_TASK = 60
@@ -35,7 +38,6 @@ class Search(Planner):
         seconds: A budget on the wall clock instead.
     """
 
-    refuses = MEETING_KEYS
     iterations: int | None = None
     seconds: float | None = None
     _effort: ClassVar[int] = 1  # A factor on the default budget.
@@ -58,12 +60,27 @@ class Search(Planner):
         situation = checked_situation(situation)
         share = _share_of_budget(situation)
         timed = None if self.seconds is None else Seconds(max(share * self.seconds, 1e-9))
+        rules = situation.world.rules
+        if situation.world.coupling is not None or rules["seeks_makespan"] or rules["uncertainty"]:
+            return self._plan_jointly(situation, share, timed)
         plan = new_plan(situation.world, self.foresees)
         annealer = new_annealer(plan, situation.routes, situation.random)
         iterations = self.iterations or self._effort * _default(annealer)
         budget = timed or Iterations(math.ceil(share * iterations))
         heat = FIRST_HEAT if situation.time == 0 else REPLAN_HEAT
         return best_routes(annealer, budget, heat, situation.random)
+
+    def _plan_jointly(
+        self, situation: Situation, share: float, timed: Seconds | None
+    ) -> list[list[int]]:
+        job = new_job(situation.world, situation.time, situation.luck)
+        schedule = to_schedule(job, from_routes(job, situation.routes))
+        annealer = begin(job, schedule, situation.random)
+        default = min(_wanted(len(job.live)), most_iterations(job))
+        budget = timed or Iterations(math.ceil(share * (self.iterations or self._effort * default)))
+        best = best_schedule(annealer, budget, situation.time > 0, situation.random)
+        bookings = to_bookings(job, best)
+        return [route_of(bookings, agent) for agent in range(len(job.agents))]
 
 
 @dataclass(frozen=True)
@@ -84,12 +101,17 @@ def _is_number(given: object, kind: type) -> bool:
 
 
 def _share_of_budget(situation: Situation) -> float:
-    """A replan with no new task follows a failure, which is rarer and upsets more."""
+    """A replan with no new task follows bad luck, or a failure, which is rarer and upsets more."""
     if situation.time == 0:
         return 1.0
-    return POP_UP_SHARE if situation.new else FAILURE_SHARE
+    is_routine = situation.new or situation.world.rules["uncertainty"]
+    return POP_UP_SHARE if is_routine else FAILURE_SHARE
+
+
+def _wanted(tasks: int) -> int:
+    return max(ITERATIONS_PER_TASK * tasks, FEWEST_ITERATIONS)
 
 
 def _default(annealer: Annealer) -> int:
-    wanted = max(ITERATIONS_PER_TASK * len(annealer.neighbours.live), FEWEST_ITERATIONS)
+    wanted = _wanted(len(annealer.neighbours.live))
     return min(wanted, MOST_WORK // int(annealer.plan.routes["length"].max(initial=1)))

@@ -6,17 +6,18 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from tcbba_baselines.agent.fleet import Fleet
+from tcbba_baselines.onboard.agenda import has_meetings
+from tcbba_baselines.shared_plan.led.leader import led_agents
 from tcbba_baselines.shared_plan.notes import note_visits, read_notes
 from tcbba_baselines.shared_plan.planning import needs_plan, replan
 from tcbba_baselines.shared_plan.state import CrewAgent, new_agents
-from tcbba_baselines.shared_plan.tactics import choose_tactics
+from tcbba_baselines.shared_plan.tactics import choose_tactics, is_worth_leading
 from tcbba_baselines.shared_plan.tasks import take_in_tasks
 from tcbba_baselines.shared_plan.telling import give_up_leftovers, speak
 from tcbba_baselines.silent.allocator import Silent, check_effort
 from tcbba_env import Briefing, Insight
 from tcbba_env.kit import (
     LAUNCH,
-    MEETING_KEYS,
     NONE,
     Actions,
     CompiledAgents,
@@ -35,7 +36,6 @@ class SharedPlan(CompiledAllocator):
         effort: A factor on the iterations of every search.
     """
 
-    refuses = MEETING_KEYS
     hears: Hears = field(default="merged", init=False)
     effort: float = 1.0
 
@@ -44,10 +44,12 @@ class SharedPlan(CompiledAllocator):
 
     def agents(self, briefings: Sequence[Briefing]) -> CompiledAgents:
         fleet = Fleet(briefings[0])
-        tactics = choose_tactics(briefings[0], fleet, self.effort)
-        if tactics is None:
-            return Silent(effort=self.effort).agents(briefings)
-        return CompiledAgents(act, new_agents(briefings, fleet, tactics), explain)
+        if has_meetings(briefings[0]):
+            if is_worth_leading(briefings[0]):
+                return led_agents(briefings, fleet, self.effort)
+        elif (tactics := choose_tactics(briefings[0], fleet, self.effort)) is not None:
+            return CompiledAgents(act, new_agents(briefings, fleet, tactics), explain)
+        return Silent(effort=self.effort).agents(briefings)
 
 
 @kernel

@@ -13,6 +13,7 @@ LEAST_WITH_NOTES = 0.75
 # and for any talk at all.
 LEAST_TO_TALK = 0.1
 LEAST_WITH_SENSORS = 1.3
+LEAST_TO_LEAD = 1.0  # Where agents must meet.
 STEPS_PER_TASK = 2  # Tasks are taken to come at least so often, however far the horizon is.
 
 AIRTIME = 0.9  # Of an agent's fair share. A full channel makes every note late.
@@ -84,6 +85,14 @@ def choose_tactics(briefing: Briefing, fleet: Fleet, effort: float) -> Tactics |
         expected=briefing.task_slots / groups,
         servers=len(briefing.teams) / groups,
     )
+
+
+def is_worth_leading(briefing: Briefing) -> bool:
+    """Where agents must meet. Without surprises, a common plan needs no word."""
+    stays_linked = briefing.all_hear or briefing.radio_range == briefing.trunk_range == math.inf
+    has_mishaps = briefing.failures or briefing.uncertainty > 0
+    has_cause = briefing.news or (has_mishaps and stays_linked)
+    return has_cause and _capacity(briefing) >= LEAST_TO_LEAD
 
 
 def _capacity(briefing: Briefing) -> float:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tcbba_baselines.agent.fleet import Fleet
+from tcbba_baselines.onboard.agenda import has_meetings, look_at_coupling, new_couplings
 from tcbba_baselines.onboard.workspace import (
     Workspace,
     connect,
@@ -21,15 +22,17 @@ from tcbba_baselines.onboard.workspace import (
     wake,
 )
 from tcbba_baselines.silent.crew import Crew, Solutions
+from tcbba_baselines.silent.meetings import Party
 from tcbba_baselines.silent.scout import Scout
 from tcbba_env import Briefing
 from tcbba_env.kit import (
     LAUNCH,
-    MEETING_KEYS,
     NONE,
     Actions,
+    Array,
     CompiledAgents,
     CompiledAllocator,
+    Coupling,
     Hears,
     View,
     brief,
@@ -49,7 +52,6 @@ class Silent(CompiledAllocator):
         effort: A factor on the iterations of every search.
     """
 
-    refuses = MEETING_KEYS
     hears: Hears = field(default="merged", init=False)
     effort: float = 1.0
 
@@ -57,7 +59,8 @@ class Silent(CompiledAllocator):
         check_effort(self.effort)
 
     def agents(self, briefings: Sequence[Briefing]) -> CompiledAgents:
-        state = SilentAgent(new_workspaces(len(briefings), briefings[0].task_slots))
+        workspaces = new_workspaces(len(briefings), briefings[0].task_slots)
+        state = SilentAgent(workspaces, new_couplings(briefings))
         fleet = Fleet(briefings[0])
         solutions = Solutions()
         planners = [
@@ -73,6 +76,7 @@ def check_effort(effort: float) -> None:
 
 class SilentAgent(NamedTuple):
     workspace: Workspace
+    coupling: Coupling
 
 
 @kernel
@@ -80,6 +84,7 @@ def act(agent: SilentAgent, view: View, action: Actions) -> bool:
     action.header.ready = LAUNCH
     if has_news(agent.workspace, view):
         look(agent.workspace, view)
+        look_at_coupling(agent.coupling, view.coupling)
         wake(agent.workspace, action)
     return True
 
@@ -93,26 +98,37 @@ class SilentPlanner:
         self._me = briefing.agent
         self._known = np.zeros(briefing.task_slots, bool)
         self._crew = Crew(briefing, fleet, effort, solutions)
+        self._party = Party(briefing, fleet, effort, solutions) if has_meetings(briefing) else None
         self._scout = Scout(briefing, fleet, effort) if briefing.sensors else None
 
     def __call__(self, agent: SilentAgent) -> None:
         seen = agent.workspace
-        route, seen.status.alarm, seen.status.stage = self._steer(seen)
+        route, seen.status.alarm, seen.status.stage = self._steer(seen, agent.coupling)
         set_route(seen, route)
 
-    def _steer(self, seen: Workspace) -> tuple[list[int], float, int]:
+    def _steer(self, seen: Workspace, coupling: Coupling) -> tuple[list[int], float, int]:
         """The route, the time of the next alarm, and the stage."""
         new = np.flatnonzero(seen.known & ~self._known)
         crew = self._crew
         self._known[new] = True
         if scout := self._scout:
-            scout.take_in(seen, new)
+            scout.take_in(seen, new[_stands_alone(coupling)[new]])
             seen.owners[:] = NONE
             seen.owners[scout.route] = self._me
             if trip := scout.excursion(seen):
                 return [trip[0]], trip[1], LOOKING
             return scout.route, math.inf, OWN
+        if party := self._party:
+            party.take_in(seen, coupling, new)
+            seen.owners[:] = party.owners
+            return *party.steer(seen), COMMON
         if len(new):
             crew.take_in(seen, new)
         seen.owners[:] = crew.owners
         return crew.route, math.inf, COMMON
+
+
+def _stands_alone(coupling: Coupling) -> Array:
+    """bool[m]: the task needs neither a partner nor another task."""
+    is_alone: Array = (coupling.needs.sum(axis=1) == 1) & (coupling.after == NONE).all(axis=1)
+    return is_alone

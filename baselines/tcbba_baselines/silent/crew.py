@@ -3,6 +3,9 @@
 So nothing here may depend on which member it runs in: even its own place is reckoned, not read.
 """
 
+from collections.abc import Callable
+from typing import Any, TypeVar
+
 import numpy as np
 
 from tcbba_baselines.agent.fleet import Fleet
@@ -16,6 +19,8 @@ ITERATIONS_PER_TASK = 80  # If all tasks are new.
 LEAST_SHARE = 1 / 20  # Of those, however few are.
 COMMON_SEED = 0  # Agreed beforehand, since each agent's own seed differs.
 
+Answer = TypeVar("Answer")
+
 
 class Solutions:
     """Spares the fused engine from solving one problem again for each member of a crew.
@@ -24,16 +29,17 @@ class Solutions:
     """
 
     def __init__(self) -> None:
-        self._routes: dict[bytes, list[list[int]]] = {}
+        self._answers: dict[bytes, Any] = {}
         self._now = 0.0
 
-    def solve(self, problem: Problem, now: float) -> list[list[int]]:
+    def recall(self, digest: bytes, now: float, solve: Callable[[], Answer]) -> Answer:
         if now != self._now:
-            self._routes = {}
+            self._answers = {}
             self._now = now
-        if (key := problem.digest()) not in self._routes:
-            self._routes[key] = problem.solve()
-        return self._routes[key]
+        if digest not in self._answers:
+            self._answers[digest] = solve()
+        answer: Answer = self._answers[digest]
+        return answer
 
 
 class Crew:
@@ -78,7 +84,8 @@ class Crew:
             self._effort * ITERATIONS_PER_TASK * share,
             COMMON_SEED + int(self._tasks.sum()),
         )
-        for member, route in zip(members, self._solutions.solve(problem, now), strict=True):
+        routes = self._solutions.recall(problem.digest(), now, problem.solve)
+        for member, route in zip(members, routes, strict=True):
             self.courses[member] = self.courses[member].turn(now, route)
             self.owners[route] = member
         self.route = list(self.courses[self._briefing.agent].starts)

@@ -11,7 +11,6 @@ from tcbba_baselines.search.joint.schedule import (
     Schedule,
     Walker,
     new_schedule,
-    planned,
     retime,
     write_members,
 )
@@ -45,7 +44,7 @@ def to_bookings(job: Job, schedule: Schedule) -> Bookings:
     firsts = job.first_place.tolist()
     return {
         task: tuple(sorted(members[firsts[task] : firsts[task + 1]]))
-        for task in planned(schedule).tolist()
+        for task in schedule.order[: schedule.totals.length].tolist()
     }
 
 
@@ -70,7 +69,7 @@ def _seat_and_time(
 ) -> None:
     """Give each member a place that suits it. A task drops out if one has none."""
     kept = 0
-    for target in planned(schedule):
+    for target in schedule.order[: schedule.totals.length]:
         size = open_places(job.needs[target], empty)
         seated = 0
         for place in places_of(job, target):

@@ -9,7 +9,6 @@ from tcbba_baselines.search.joint.schedule import (
     Schedule,
     is_planned,
     place_held,
-    planned,
     retime,
 )
 from tcbba_env.kit import NONE, Array, helper, inline, travel_time
@@ -134,7 +133,7 @@ def _remove_nearest(job: Job, schedule: Schedule, keys: Array, count: int) -> No
     order = schedule.order
     for _ in range(min(count, schedule.totals.length)):
         nearest = 0
-        for position, target in enumerate(planned(schedule)):
+        for position, target in enumerate(schedule.order[: schedule.totals.length]):
             if keys[target] < keys[order[nearest]]:
                 nearest = position
         schedule.totals.length -= 1
@@ -146,7 +145,7 @@ def _remove_nearest(job: Job, schedule: Schedule, keys: Array, count: int) -> No
 def _list_offers(job: Job, schedule: Schedule, before: Schedule, keys: Array, offers: Array) -> int:
     """The tasks that have dropped out, and the nearest that were not planned. Returns how many."""
     count = 0
-    for target in planned(before):
+    for target in before.order[: before.totals.length]:
         keys[target] = math.inf
         if not is_planned(schedule, target):
             offers[count] = target

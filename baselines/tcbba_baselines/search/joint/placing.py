@@ -11,7 +11,6 @@ from tcbba_baselines.search.joint.schedule import (
     Schedule,
     Walker,
     arrival,
-    planned,
     predecessors_end,
     retime,
     serve,
@@ -127,10 +126,10 @@ def _look_back(job: Job, schedule: Schedule, placer: Placer) -> None:
     for index, agent in enumerate(job.agents):
         placer.firsts[index].task = NONE
         placer.rooms[index] = agent.room
-    for target in planned(schedule):
+    for target in schedule.order[: schedule.totals.length]:
         placer.slacks[target].latest = math.inf
         placer.slacks[target].tail = 0.0
-    for target in planned(schedule)[::-1]:
+    for target in schedule.order[: schedule.totals.length][::-1]:
         task = job.tasks[target]
         slack = placer.slacks[target]
         duration = job.durations[target]

@@ -66,11 +66,6 @@ def copy_schedule(target: Schedule, source: Schedule) -> None:
 
 
 @inline
-def planned(schedule: Schedule) -> Array:
-    return schedule.order[: schedule.totals.length]
-
-
-@inline
 def is_planned(schedule: Schedule, target: int) -> bool:
     return bool(schedule.starts[target] < math.inf)
 
@@ -105,7 +100,7 @@ def retime(job: Job, schedule: Schedule, walkers: Array) -> None:
     kept = 0
     worth = 0.0
     flight = 0.0
-    for target in planned(schedule):
+    for target in schedule.order[: schedule.totals.length]:
         task = job.tasks[target]
         ready = predecessors_end(job, schedule, target)
         closes = math.inf

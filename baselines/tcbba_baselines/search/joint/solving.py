@@ -14,7 +14,7 @@ from tcbba_baselines.search.joint.annealing import (
     start_from,
 )
 from tcbba_baselines.search.joint.job import Job
-from tcbba_baselines.search.joint.schedule import Schedule, new_schedule, planned
+from tcbba_baselines.search.joint.schedule import Schedule, new_schedule
 
 # Heats, by whether the objective is the makespan.
 FIRST_HEAT = (0.55, 0.15)
@@ -29,7 +29,7 @@ SETTLING = 2.0  # An annealing needs so many iterations for each pair of places.
 
 
 def most_iterations(job: Job) -> int:
-    """For a default budget. An iteration looks at every place, and for a coalition at every agent."""
+    """By default. An iteration looks at every place, and for a coalition at every agent."""
     sizes = np.diff(job.first_place)[job.live]
     coalitions = np.count_nonzero(sizes > 1) / max(len(sizes), 1)
     work = sizes.sum() * (1 + coalitions * len(job.agents) / 10) + len(job.agents)
@@ -46,7 +46,7 @@ def begin(job: Job, schedule: Schedule, random: np.random.Generator) -> Annealer
     rates = job.tasks["value"] / (job.durations + job.scales.pace) / np.maximum(sizes, 1)
     richest = job.live[np.argsort(-rates[job.live], kind="stable")]
     start_from(annealer, schedule, richest)
-    tasks = planned(annealer.present)
+    tasks = annealer.present.starts < math.inf
     busy = annealer.present.totals.flight + job.durations[tasks] @ sizes[tasks]
     job.scales.pace = busy / max(sizes[tasks].sum(), 1) or job.scales.pace
     return annealer
@@ -81,7 +81,7 @@ def best_schedule(
 
 
 def _count_entries(job: Job, schedule: Schedule, budget: Budget) -> int:
-    places = np.diff(job.first_place)[planned(schedule)].sum()
+    places = np.diff(job.first_place)[schedule.order[: schedule.totals.length]].sum()
     return max(int(budget.iterations / max(SETTLING * places**2, 300)), 1)
 
 

@@ -1,16 +1,26 @@
 """The leader's search: from the reports and its last plan to everybody's next tasks."""
 
 import math
+from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from tcbba_baselines.agent.fleet import Fleet
 from tcbba_baselines.onboard.agenda import Agenda, Plan
-from tcbba_baselines.onboard.workspace import set_route
+from tcbba_baselines.onboard.workspace import connect, explain, set_route
 from tcbba_baselines.search.joint.bookings import Bookings
-from tcbba_baselines.shared_plan.led.state import MESSAGE_BYTES, NEXT_TASKS, LedAgent, steps_on_air
+from tcbba_baselines.shared_plan.led.member import act
+from tcbba_baselines.shared_plan.led.state import (
+    MESSAGE_BYTES,
+    NEXT_TASKS,
+    STAGES,
+    LedAgent,
+    new_agents,
+    steps_on_air,
+)
 from tcbba_env import Briefing
-from tcbba_env.kit import FAILED, NONE, SERVING, Array
+from tcbba_env.kit import FAILED, NONE, SERVING, Array, CompiledAgents
 
 ITERATIONS_PER_TASK = 80  # For each that is new, or has dropped out of the plan.
 LEAST_TASKS = 0.5  # Every search gets the iterations of so many on top.
@@ -18,6 +28,12 @@ BYTES_PER_AGENT = 3  # Typically, in the leader's note.
 AIRTIME = 0.15  # The share of the link that the leader's notes may take.
 MOST_PLANS = 200  # In a mission.
 CROWDING = 2.0  # A message takes so many times as long as on a free link.
+
+
+def led_agents(briefings: Sequence[Briefing], fleet: Fleet, effort: float) -> CompiledAgents:
+    leaders = [Leader(briefing, fleet, effort) for briefing in briefings]
+    state = new_agents(briefings, fleet)
+    return CompiledAgents(act, state, partial(explain, STAGES), partial(connect, leaders))
 
 
 class Leader:

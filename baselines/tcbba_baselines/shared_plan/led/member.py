@@ -53,7 +53,7 @@ def act(agent: LedAgent, view: View, action: Actions) -> bool:
         duty.is_stale |= must_report
         _lead(agent, view, action)
     elif must_report:
-        post(board, view, board.state.me, write_report(agent, view))
+        post(board, view, board.state.me, agent.note[: write_report(agent, view)])
     status.stage = LEADING if duty.leader == board.state.me else FOLLOWING
     _fly_route(agent, view, action)
     action.header.ready = LAUNCH if duty.orders else BUSY
@@ -138,7 +138,7 @@ def _lead(agent: LedAgent, view: View, action: Actions) -> None:
         look(agent.workspace, view)
         look_at_coupling(agent.coupling, view.coupling)
         wake(agent.workspace, action)
-        post(agent.board, view, duty.leader, write_routes(agent))
+        post(agent.board, view, duty.leader, agent.note[: write_routes(agent)])
         duty.orders = view.step + 1
         duty.is_stale = False
 

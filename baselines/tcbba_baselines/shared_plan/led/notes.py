@@ -31,7 +31,8 @@ def is_behind(view: View, target: int) -> bool:
 
 
 @helper
-def write_report(agent: LedAgent, view: View) -> Array:
+def write_report(agent: LedAgent, view: View) -> int:
+    """Into `agent.note`. Returns its size."""
     agent.note[0] = REPORT
     text = agent.note[1:]
     place = put_state(agent.rules, agent.starts[agent.board.state.me], view.me, text)
@@ -44,7 +45,7 @@ def write_report(agent: LedAgent, view: View) -> Array:
             break
         if is_behind(view, target) and not _contains(agent.last_tasks, target):
             place = put_number(text, place, target + 1)
-    return agent.note[: 1 + place]
+    return 1 + place
 
 
 @inline
@@ -80,7 +81,8 @@ def read_report(agent: LedAgent, view: View, author: int, note: Array) -> None:
 
 
 @helper
-def write_routes(agent: LedAgent) -> Array:
+def write_routes(agent: LedAgent) -> int:
+    """Likewise."""
     agent.note[0] = ROUTES
     place = 1
     for route in agent.routes:
@@ -88,7 +90,7 @@ def write_routes(agent: LedAgent) -> Array:
             place = put_number(agent.note, place, target + 1)
             if target == NONE:
                 break
-    return agent.note[:place]
+    return place
 
 
 @helper
