@@ -95,7 +95,8 @@ def _count_outcomes(simulation: Simulation) -> int:
 
 
 def _is_busy(simulation: Simulation) -> bool:
-    return bool((simulation.fleet.present["task"] != NONE).any())
+    """Some agent has a task, or has yet to take off."""
+    return simulation.clock.now == 0 or bool((simulation.fleet.present["task"] != NONE).any())
 
 
 def _open_tasks(simulation: Simulation) -> Array:

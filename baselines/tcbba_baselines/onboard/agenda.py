@@ -52,6 +52,17 @@ def look_at_coupling(seen: Coupling, shown: Coupling | None) -> None:
         copy(view_as(seen.after, np.int16), view_as(shown.after, np.int16))
 
 
+@inline
+def stands_alone(coupling: Coupling, target: int) -> bool:
+    """The task needs neither a partner nor another task."""
+    ties = -1
+    for count in coupling.needs[target]:
+        ties += count
+    for earlier in coupling.after[target]:
+        ties += earlier != NONE
+    return ties == 0
+
+
 class Plan(NamedTuple):
     bookings: Bookings
     starts: dict[int, float]

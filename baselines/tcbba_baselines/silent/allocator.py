@@ -10,7 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from tcbba_baselines.agent.fleet import Fleet
-from tcbba_baselines.onboard.agenda import has_meetings, look_at_coupling, new_couplings
+from tcbba_baselines.onboard.agenda import (
+    has_meetings,
+    look_at_coupling,
+    new_couplings,
+    stands_alone,
+)
 from tcbba_baselines.onboard.workspace import (
     Workspace,
     connect,
@@ -29,7 +34,6 @@ from tcbba_env.kit import (
     LAUNCH,
     NONE,
     Actions,
-    Array,
     CompiledAgents,
     CompiledAllocator,
     Coupling,
@@ -112,7 +116,7 @@ class SilentPlanner:
         crew = self._crew
         self._known[new] = True
         if scout := self._scout:
-            scout.take_in(seen, new[_stands_alone(coupling)[new]])
+            scout.take_in(seen, new[[stands_alone(coupling, task) for task in new]])
             seen.owners[:] = NONE
             seen.owners[scout.route] = self._me
             if trip := scout.excursion(seen):
@@ -126,9 +130,3 @@ class SilentPlanner:
             crew.take_in(seen, new)
         seen.owners[:] = crew.owners
         return crew.route, math.inf, COMMON
-
-
-def _stands_alone(coupling: Coupling) -> Array:
-    """bool[m]: the task needs neither a partner nor another task."""
-    is_alone: Array = (coupling.needs.sum(axis=1) == 1) & (coupling.after == NONE).all(axis=1)
-    return is_alone

@@ -8,7 +8,8 @@ order, so no agents can wait for each other in a circle.
 | `job`       | What is to be planned, as tables                     |
 | `schedule`  | The one pass that times a schedule                   |
 | `placing`   | Where in the order a task fits best, and with whom   |
-| `moves`     | Random changes to a schedule                         |
+| `moves`     | Small random changes to a schedule                   |
+| `rebuilding` | The large one: tasks are taken out and put back     |
 | `annealing` | Which changes are kept                               |
 | `bookings`  | A schedule in Python, and as routes                  |
 | `solving`   | How a budget is spent                                |

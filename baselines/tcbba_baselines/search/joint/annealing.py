@@ -7,14 +7,9 @@ import numpy as np
 
 from tcbba_baselines.search.draft import chance
 from tcbba_baselines.search.joint.job import Job
-from tcbba_baselines.search.joint.moves import (
-    add,
-    draw_weights,
-    rebuild,
-    reverse_stretch,
-    swap_duties,
-)
+from tcbba_baselines.search.joint.moves import reverse_stretch, swap_duties
 from tcbba_baselines.search.joint.placing import Placer, new_placer
+from tcbba_baselines.search.joint.rebuilding import add, draw_weights, rebuild
 from tcbba_baselines.search.joint.schedule import (
     Schedule,
     Totals,

@@ -11,7 +11,6 @@ from tcbba_env.kit import (
     Record,
     Rules,
     World,
-    by_reference,
     has_shortcuts,
     inline,
     kernel,
@@ -30,7 +29,6 @@ class Scales(Record):
     doubt: float  # The mission's `uncertainty`, unless the luck is known.
 
 
-@by_reference
 class Job(NamedTuple):
     """For n agents and m tasks, which have q places in all."""
 

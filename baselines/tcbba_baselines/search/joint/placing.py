@@ -23,7 +23,6 @@ from tcbba_env.kit import (
     Array,
     Record,
     Seat,
-    by_reference,
     helper,
     inline,
     open_places,
@@ -73,7 +72,6 @@ class Gap(Record):
     cost: float  # While members are chosen. It is infinite for those that have been.
 
 
-@by_reference
 class Placer(NamedTuple):
     """Scratch space."""
 

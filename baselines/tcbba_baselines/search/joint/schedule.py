@@ -10,7 +10,6 @@ from tcbba_env.kit import (
     NONE,
     Array,
     Record,
-    by_reference,
     copy,
     copy_record,
     fill,
@@ -43,7 +42,6 @@ class Walker(Record):
     heading: int  # The task that it is on its way to, until it has served one.
 
 
-@by_reference
 class Schedule(NamedTuple):
     totals: Totals
     order: Array  # int32[m]

@@ -17,11 +17,11 @@ from tcbba_baselines.search.joint.job import Job
 from tcbba_baselines.search.joint.schedule import Schedule, new_schedule
 
 # Heats, by whether the objective is the makespan.
-FIRST_HEAT = (0.55, 0.15)
-LAST_HEAT = (0.0, 0.03)
+FIRST_HEAT = (0.55, 0.11)
+LAST_HEAT = (0.0, 0.045)
 REPLAN_SHARE = 0.6  # Of the first heat.
 SMALL_MOVES = (4, 30)
-FOCUS = 0.5
+FOCUSES = (0.5, 0.7, 0.95)  # Worlds differ in what suits them, so entries take turns.
 LAST_FOCUS = 0.95
 POLISH = 0.05  # The share of the budget that goes to the best schedule at the end.
 MOST_WORK = 20_000_000
@@ -40,7 +40,7 @@ def begin(job: Job, schedule: Schedule, random: np.random.Generator) -> Annealer
     """A search that starts from a schedule, with the richest of the other tasks added."""
     annealer = new_annealer(job, random)
     annealer.climate.small_moves = SMALL_MOVES[int(job.rules.seeks_makespan)]
-    annealer.climate.focus = FOCUS
+    annealer.climate.focus = FOCUSES[0]
     sizes = np.diff(job.first_place)
     job.scales.reward = job.tasks["value"][job.live].sum() / max(len(job.live), 1) or 1.0
     rates = job.tasks["value"] / (job.durations + job.scales.pace) / np.maximum(sizes, 1)
@@ -69,6 +69,7 @@ def best_schedule(
     for entry in range(entries):
         if entry > 0:
             start_from(annealer, new_schedule(job), random.permutation(job.live))
+        annealer.climate.focus = FOCUSES[entry % len(FOCUSES)]
         _cool(annealer, budget, heat, last_heat, until=(1 - POLISH) * (entry + 1) / entries)
         if is_better(job, annealer.best.totals, best.totals):
             best = copy.deepcopy(annealer.best)

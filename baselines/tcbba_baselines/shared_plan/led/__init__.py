@@ -5,8 +5,10 @@ vain. So the first agent that is alive and in touch *leads*. The kit's board car
 
 | Module   | Job                                               |
 |----------|---------------------------------------------------|
+| `rhythm` | How often agents speak, and how long they wait    |
 | `state`  | What an agent remembers                           |
 | `notes`  | A member's report, and the leader's routes        |
+| `receipts` | Which tasks are told again                      |
 | `member` | One agent's step                                  |
 | `leader` | From the reports to a search, in Python           |
 """

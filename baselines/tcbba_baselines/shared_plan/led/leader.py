@@ -11,45 +11,37 @@ from tcbba_baselines.onboard.agenda import Agenda, Plan
 from tcbba_baselines.onboard.workspace import connect, explain, set_route
 from tcbba_baselines.search.joint.bookings import Bookings
 from tcbba_baselines.shared_plan.led.member import act
+from tcbba_baselines.shared_plan.led.rhythm import Rhythm, choose_rhythm
 from tcbba_baselines.shared_plan.led.state import (
-    MESSAGE_BYTES,
     NEXT_TASKS,
     STAGES,
     LedAgent,
     new_agents,
-    steps_on_air,
 )
 from tcbba_env import Briefing
 from tcbba_env.kit import FAILED, NONE, SERVING, Array, CompiledAgents
 
 ITERATIONS_PER_TASK = 80  # For each that is new, or has dropped out of the plan.
 LEAST_TASKS = 0.5  # Every search gets the iterations of so many on top.
-BYTES_PER_AGENT = 3  # Typically, in the leader's note.
-AIRTIME = 0.15  # The share of the link that the leader's notes may take.
-MOST_PLANS = 200  # In a mission.
-CROWDING = 2.0  # A message takes so many times as long as on a free link.
 
 
 def led_agents(briefings: Sequence[Briefing], fleet: Fleet, effort: float) -> CompiledAgents:
-    leaders = [Leader(briefing, fleet, effort) for briefing in briefings]
-    state = new_agents(briefings, fleet)
+    rhythm = choose_rhythm(briefings[0])
+    leaders = [Leader(briefing, fleet, rhythm, effort) for briefing in briefings]
+    state = new_agents(briefings, fleet, rhythm)
     return CompiledAgents(act, state, partial(explain, STAGES), partial(connect, leaders))
 
 
 class Leader:
     """Every agent has one, and runs it while it leads."""
 
-    def __init__(self, briefing: Briefing, fleet: Fleet, effort: float) -> None:
+    def __init__(self, briefing: Briefing, fleet: Fleet, rhythm: Rhythm, effort: float) -> None:
         self._briefing = briefing
         self._fleet = fleet
         self._effort = effort
         self._bookings: Bookings = {}
         self._known = 0
-        on_air = steps_on_air(briefing, MESSAGE_BYTES + BYTES_PER_AGENT * len(briefing.teams))
-        latency = (1 + briefing.delay + briefing.jitter) * (1 if briefing.all_hear else 2)
-        self._lag = (latency + CROWDING * on_air) * briefing.step_seconds  # Until routes arrive.
-        steps = briefing.horizon / briefing.step_seconds
-        self._rest = math.ceil(max(on_air / AIRTIME, 2 * latency, min(steps / MOST_PLANS, 3)))
+        self._lag = rhythm.lag * briefing.step_seconds
 
     def __call__(self, agent: LedAgent) -> None:
         status = agent.workspace.status
@@ -68,25 +60,27 @@ class Leader:
         self._bookings = fixed | plan.bookings
         self._known = int(status.known)
         self._give_routes(agent)
-        agent.duty.rests_until = status.step + self._rest
         status.alarm = self._next_check(last if fixed else plan)
 
     def _agenda(self, agent: LedAgent) -> Agenda:
         """The agents are where their reports, carried on to the present, put them."""
         seen = agent.workspace
         now = float(seen.status.now)
+        is_out = ~agent.peers["in_touch"]
         rows = agent.reports.copy()
         rows[self._briefing.agent] = seen.me
-        rows["activity"][~agent.in_touch] = FAILED
-        rows["room"][~agent.in_touch] = 0
+        rows["activity"][is_out] = FAILED
+        rows["room"][is_out] = 0
         serves = rows["activity"] == SERVING
-        ends = np.where(agent.is_done, 0.0, math.inf)
+        ends = np.where(agent.entries["is_done"], 0.0, math.inf)
         ends[rows["task"][serves].astype(int)] = np.maximum(rows["free_at"][serves], now)
-        rows["task"][serves | ~agent.in_touch] = NONE
-        tasks = seen.tasks
+        rows["task"][serves | is_out] = NONE
+        rules = self._fleet.rules.copy()
+        tasks = seen.tasks.copy()
+        rules["horizon"] -= rules["step_seconds"]  # Nobody waits through the last step.
+        tasks["latest"] = np.maximum(tasks["latest"] - rules["step_seconds"], tasks["earliest"])
         is_open: Array = seen.known & (tasks["latest"] >= now)
         allowed = self._fleet.can_serve(tasks) & is_open
-        rules = self._fleet.rules
         agenda = Agenda(rules, now, rows, tasks, agent.coupling, allowed, ends, self._bookings)
         return agenda._replace(agents=agenda.present())
 

@@ -2,15 +2,19 @@
 
 import math
 
-from tcbba_baselines.onboard.agenda import look_at_coupling
+from tcbba_baselines.onboard.agenda import look_at_coupling, stands_alone
 from tcbba_baselines.onboard.workspace import look, wake
 from tcbba_baselines.shared_plan.led.notes import (
+    REPORT,
+    ROUTES,
     is_behind,
+    is_kind,
     read_report,
-    read_route,
+    read_routes,
     write_report,
     write_routes,
 )
+from tcbba_baselines.shared_plan.led.receipts import note_tasks, tell_again
 from tcbba_baselines.shared_plan.led.state import FOLLOWING, LEADING, LedAgent
 from tcbba_env.kit import (
     BUSY,
@@ -20,10 +24,12 @@ from tcbba_env.kit import (
     RADIO,
     TRUNK,
     Actions,
+    Coupling,
     View,
     helper,
     inline,
     kernel,
+    last_start,
     listen,
     note_of,
     post,
@@ -46,53 +52,89 @@ def act(agent: LedAgent, view: View, action: Actions) -> bool:
     if view.flying and not status.flying and view.step:
         repeat_all(board, view)
     status.flying = view.flying
-    duty.is_stale |= board.state.fresh > 0
-    must_report = _read_notes(agent, view)
-    must_report |= _has_moved_on(agent, view)
+    has_new_leader = _elect(agent, view)
+    if agent.rhythm.is_direct and agent.rhythm.has_news:
+        note_tasks(agent, view, has_new_leader)
+    _read_reports(agent, view)
+    has_changed = _has_moved_on(agent, view) or has_new_leader
+    if view.queue[0] + view.queue[1] > 0 and duty.leader != board.state.me:
+        duty.spoke_at = view.step
     if duty.leader == board.state.me:
-        duty.is_stale |= must_report
+        duty.is_stale |= has_changed or board.state.fresh > 0
         _lead(agent, view, action)
-    elif must_report:
-        post(board, view, board.state.me, agent.note[: write_report(agent, view)])
-    status.stage = LEADING if duty.leader == board.state.me else FOLLOWING
+    else:
+        _follow(agent, view, has_changed)
     _fly_route(agent, view, action)
     action.header.ready = LAUNCH if duty.orders else BUSY
     board.items[RADIO, duty.leader].weight = ROUTES_WEIGHT
     board.items[TRUNK, duty.leader].weight = ROUTES_WEIGHT
     speak(board, view, action)
+    if agent.rhythm.is_direct and agent.rhythm.has_news:
+        tell_again(agent, view, action)
     return True
 
 
 @helper
-def _read_notes(agent: LedAgent, view: View) -> bool:
-    """Returns whether the agent has a new leader, or a route with a task that it has been to."""
-    board = agent.board
+def _elect(agent: LedAgent, view: View) -> bool:
+    """The first agent that is in touch leads. Returns whether that is a new one."""
     duty = agent.duty
+    rhythm = agent.rhythm
     leader = NONE
-    for author in range(len(agent.starts)):
-        entry = board.authors[author]
-        is_absent = entry.seen == NONE and view.step > duty.roll_call
-        in_touch = author == board.state.me or not (entry.lost or is_absent)
-        duty.is_stale |= in_touch != agent.in_touch[author]
-        agent.in_touch[author] = in_touch
+    for index, peer in enumerate(agent.peers):
+        author = agent.board.authors[index]
+        leads = is_kind(note_of(agent.board, index)[0], ROUTES)
+        patience = rhythm.leader_patience if leads else rhythm.patience
+        if author.seen == NONE:
+            patience = min(patience, rhythm.roll_call)
+        in_touch = not author.lost and view.step - author.seen <= patience
+        duty.is_stale |= in_touch != peer.in_touch
+        peer.in_touch = in_touch
         if in_touch and leader == NONE:
-            leader = author
-        if entry.version != agent.versions[author] and author != board.state.me:
-            agent.versions[author] = entry.version
-            read_report(agent, view, author, note_of(board, author)[0])
-            duty.is_stale = True
-    must_report = leader != duty.leader
-    if must_report:
+            leader = index
+    is_new = leader != duty.leader
+    if is_new:
         duty.leader = leader
         duty.orders = 0
-    note, version = note_of(board, leader)
-    if version != duty.orders and leader != board.state.me and read_route(agent, view, note):
+    return is_new
+
+
+@helper
+def _read_reports(agent: LedAgent, view: View) -> None:
+    """Everybody does, since anybody may have to lead."""
+    for author, peer in enumerate(agent.peers):
+        note, version = note_of(agent.board, author)
+        if version != peer.version and is_kind(note, REPORT):
+            peer.version = version
+            read_report(agent, view, author, note)
+            agent.duty.is_stale = True
+
+
+@inline
+def _follow(agent: LedAgent, view: View, must_report: bool) -> None:
+    duty = agent.duty
+    rhythm = agent.rhythm
+    agent.workspace.status.stage = FOLLOWING
+    note, version = note_of(agent.board, duty.leader)
+    if version != duty.orders and is_kind(note, ROUTES):
         duty.orders = version
-        for target in agent.workspace.route:
-            if target == NONE:
-                break
-            must_report |= is_behind(view, target)
-    return must_report
+        was_missed = not read_routes(agent, view, note) and rhythm.is_direct
+        could_have_heard = version > duty.spoke_at + rhythm.latency
+        must_report |= could_have_heard and (was_missed or _is_route_amiss(agent, view))
+    if must_report or view.step - duty.spoke_at >= rhythm.heartbeat:
+        post(agent.board, view, agent.board.state.me, agent.note[: write_report(agent, view)])
+        duty.spoke_at = view.step
+
+
+@inline
+def _is_route_amiss(agent: LedAgent, view: View) -> bool:
+    """It has a task that the agent has been to, or could be told by the leader."""
+    is_amiss = False
+    for target in agent.workspace.route:
+        if target == NONE:
+            break
+        is_amiss |= is_behind(view, target)
+        is_amiss |= agent.rhythm.is_direct and not view.released[target]
+    return is_amiss
 
 
 @helper
@@ -121,9 +163,9 @@ def _note_visits(agent: LedAgent, view: View) -> bool:
     """Returns whether it has left a task behind since the last step."""
     has_visited = False
     last_tasks = agent.last_tasks
-    for target in range(len(view.tasks)):
-        if is_behind(view, target) and not agent.has_left[target]:
-            agent.has_left[target] = agent.is_done[target] = has_visited = True
+    for target, entry in enumerate(agent.entries):
+        if is_behind(view, target) and not entry.has_left:
+            entry.has_left = entry.is_done = has_visited = True
             for place in range(len(last_tasks) - 1, 0, -1):
                 last_tasks[place] = last_tasks[place - 1]
             last_tasks[0] = target
@@ -133,21 +175,40 @@ def _note_visits(agent: LedAgent, view: View) -> bool:
 @inline
 def _lead(agent: LedAgent, view: View, action: Actions) -> None:
     duty = agent.duty
-    is_due = duty.is_stale or view.now >= agent.workspace.status.alarm
-    if is_due and view.step >= duty.rests_until:
+    agent.workspace.status.stage = LEADING
+    silence = view.step - duty.spoke_at
+    must_plan = duty.is_stale or view.now >= agent.workspace.status.alarm
+    if duty.orders and silence < (agent.rhythm.rest if must_plan else agent.rhythm.pulse):
+        return
+    if must_plan:
         look(agent.workspace, view)
         look_at_coupling(agent.coupling, view.coupling)
         wake(agent.workspace, action)
-        post(agent.board, view, duty.leader, agent.note[: write_routes(agent)])
-        duty.orders = view.step + 1
-        duty.is_stale = False
+    post(agent.board, view, duty.leader, agent.note[: write_routes(agent)])
+    duty.orders = view.step + 1
+    duty.spoke_at = view.step
+    duty.is_stale = False
 
 
 @inline
 def _fly_route(agent: LedAgent, view: View, action: Actions) -> None:
     """As far as it knows the tasks. If it passed one over, its partners there would wait."""
-    for place, target in enumerate(agent.workspace.route[: len(action.route)]):
+    length = 0
+    for target in agent.workspace.route[: len(action.route)]:
         if target == NONE or not view.released[target]:
-            action.route[place] = NONE
             break
-        action.route[place] = target
+        if not _is_past_hope(agent, view, view.coupling, target):
+            action.route[length] = target
+            length += 1
+    if length < len(action.route):
+        action.route[length] = NONE
+
+
+@inline
+def _is_past_hope(agent: LedAgent, view: View, coupling: Coupling | None, target: int) -> bool:
+    """The leader plans no meeting for the last step of a window, so nobody waits that long."""
+    if coupling is None:
+        return False
+    task = view.tasks[target]
+    closes_now = last_start(agent.rules, view.me, task) < view.now + agent.rules.step_seconds
+    return closes_now and task.earliest <= view.now and not stands_alone(coupling, target)

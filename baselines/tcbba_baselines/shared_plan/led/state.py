@@ -1,5 +1,6 @@
 """What one agent remembers."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -9,30 +10,47 @@ import numpy as np
 from tcbba_baselines.agent.fleet import Fleet
 from tcbba_baselines.onboard.agenda import new_couplings
 from tcbba_baselines.onboard.workspace import Workspace, new_workspaces
+from tcbba_baselines.shared_plan.led.rhythm import Rhythm
 from tcbba_env import Briefing
 from tcbba_env.kit import NONE, Array, Board, Coupling, Record, Rules, new_boards, repeat
 
 STAGES = ("leading", "following its leader")
 LEADING, FOLLOWING = range(len(STAGES))
 
-NEXT_TASKS = 4  # Of each route, in the leader's note.
+NEXT_TASKS = 3  # Of each route, in the leader's note.
 LAST_TASKS = 2  # That a member has been to, in its report.
 NUMBER_BYTES = 3
-REPORT_BYTES = 64
-MESSAGE_BYTES = 25  # A typical one with a report.
+SPARE_BYTES = 96  # In a note: for a report, or for receipts.
 
 
 class Duty(Record):
     leader: int
     orders: int  # The version of the leader's note that it has read, or 0.
     is_stale: bool  # Something has happened since it last planned.
-    rests_until: int  # The step before which it does not plan again.
-    roll_call: float  # Steps after which an agent that nobody has heard counts as out of touch.
+    serial: int  # Of its last note.
+    spoke_at: int  # The step at which that went out.
     # What it has last reported:
     task: int
     activity: int
     arrival: float
     leeway: float  # By how much that may change without a new report.
+
+
+class Peer(Record):
+    """What the agent knows of another."""
+
+    version: int  # Of the note that it has read.
+    serial: int
+    in_touch: bool
+
+
+class Entry(Record):
+    """What the agent knows about one task."""
+
+    is_done: bool  # By any report so far.
+    has_left: bool  # The agent itself has been there.
+    tell_at: float  # The step at which it tells the task again.
+    receipts: int  # That it has yet to give, as leader.
 
 
 class LedAgent(NamedTuple):
@@ -41,53 +59,47 @@ class LedAgent(NamedTuple):
     workspace: Workspace  # Its `route` is what the leader has given the agent.
     coupling: Coupling
     board: Board
+    rhythm: Rhythm
     duty: Duty
     rules: Rules
     starts: Array  # AgentRow[n]
     reports: Array  # AgentRow[n]
-    versions: Array  # int[n]: of the notes that it has read
-    in_touch: Array  # bool[n]
-    is_done: Array  # bool[m]: by any report so far
-    has_left: Array  # bool[m]: the agent itself has been there
+    peers: Array  # Peer[n]
+    entries: Array  # Entry[m]
     last_tasks: Array  # int[LAST_TASKS]: its own, latest first
-    routes: Array  # int[n, NEXT_TASKS + 1]: as leader it gives these, each ended by NONE
+    routes: Array  # int[n, NEXT_TASKS]: as leader it gives these, padded with NONE
     note: Array  # uint8[]: scratch
 
 
-def new_agents(briefings: Sequence[Briefing], fleet: Fleet) -> LedAgent:
+def new_agents(briefings: Sequence[Briefing], fleet: Fleet, rhythm: Rhythm) -> LedAgent:
     """A stack with a row for each briefing."""
-    common = briefings[0]
     count = len(briefings)
-    agents = len(common.teams)
-    tasks = common.task_slots
-    note_bytes = REPORT_BYTES + agents * (NEXT_TASKS + 1) * NUMBER_BYTES
-    # The leader needs every task, whoever can serve it, and must notice who has flown out of range.
-    may_vanish = common.failures or min(common.radio_range, common.trunk_range) < np.inf
-    for_boards = [replace(each, serves=(), failures=may_vanish) for each in briefings]
-    relays = agents * (3 + common.delay + common.jitter)
-    roll_call = relays + 3 * steps_on_air(common, agents * MESSAGE_BYTES)
-    if common.all_hear and common.channels != "team":
-        roll_call = np.inf
+    agents = len(fleet.starts)
+    tasks = briefings[0].task_slots
+    note_bytes = SPARE_BYTES + agents * (1 + NEXT_TASKS * NUMBER_BYTES)
     starts = np.repeat(fleet.starts[None], count, axis=0)
+    entries = Entry.zeros(count, tasks)
+    entries["tell_at"] = math.inf
     return LedAgent(
         new_workspaces(count, tasks),
         new_couplings(briefings),
-        new_boards(for_boards, note_bytes),
-        Duty.stack(count, leader=NONE, roll_call=roll_call),
+        new_boards([_for_board(briefing, rhythm) for briefing in briefings], note_bytes),
+        repeat(rhythm, count),
+        Duty.stack(count, leader=NONE),
         repeat(fleet.rules, count),
         starts,
         reports=starts.copy(),
-        versions=np.zeros((count, agents), np.int64),
-        in_touch=np.zeros((count, agents), bool),
-        is_done=np.zeros((count, tasks), bool),
-        has_left=np.zeros((count, tasks), bool),
+        peers=Peer.zeros(count, agents),
+        entries=entries,
         last_tasks=np.full((count, LAST_TASKS), NONE),
-        routes=np.full((count, agents, NEXT_TASKS + 1), NONE),
+        routes=np.full((count, agents, NEXT_TASKS), NONE),
         note=np.zeros((count, note_bytes), np.uint8),
     )
 
 
-def steps_on_air(briefing: Briefing, size: float) -> float:
-    """For so many bytes, on the slowest link, if nobody else talks."""
-    trunk_rate = briefing.team_bitrate if briefing.channels == "team" else np.inf
-    return size * 8 / (min(briefing.bitrate, trunk_rate) * briefing.step_seconds)
+def _for_board(briefing: Briefing, rhythm: Rhythm) -> Briefing:
+    """The leader needs every task, whoever can serve it, and must notice who is out of range."""
+    if rhythm.is_direct:  # The board then sends no summaries.
+        return replace(briefing, serves=(), loss=0.0, failures=False)
+    has_range = min(briefing.radio_range, briefing.trunk_range) < math.inf
+    return replace(briefing, serves=(), failures=briefing.failures or has_range)
