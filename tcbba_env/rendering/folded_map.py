@@ -5,7 +5,7 @@ from pygame import Rect, Surface
 
 from tcbba_env.jit import Array
 from tcbba_env.rendering.colours import MUTED, PAGE
-from tcbba_env.rendering.scene import Scene, positions
+from tcbba_env.rendering.scene import Scene
 from tcbba_env.rendering.text import write
 from tcbba_env.rendering.trails import Trails
 from tcbba_env.rendering.world_map import WorldMap, scale_to_fit
@@ -41,10 +41,15 @@ class FoldedMap:
         self._sheet = Surface(self._unfolded.area.size, depth=32)
         self._advance, self._pitch = _advance(area), self._sheet.get_height() + _GAP
         self.agent_radius = self._unfolded.agent_radius
-        self.tasks = self.pixels(positions(scene.tasks))
+        self.tasks = self._folded(self._unfolded.tasks)
 
     def pixels(self, points: Array) -> Array:
-        places = self._unfolded.pixels(points)
+        return self._folded(self._unfolded.pixels(points))
+
+    def agents(self, snapshot: Snapshot) -> Array:
+        return self._folded(self._unfolded.agents(snapshot))
+
+    def _folded(self, places: Array) -> Array:
         strips = ((places[..., :1] - _OVERLAP / 2) // self._advance).clip(0, self._strips - 1)
         corner = self.area.left + _ARROW, self.area.top
         return np.asarray(places + strips * (-self._advance, self._pitch) + corner)

@@ -8,7 +8,7 @@ from tcbba_env.jit import Array
 from tcbba_env.rendering.colours import team_colour
 from tcbba_env.scenario.conversion import to_world
 from tcbba_env.scenario.model import Scenario
-from tcbba_env.scenario.world import FAILED, NONE, SENSORS
+from tcbba_env.scenario.world import FAILED, NONE, SENSORS, Coupling
 from tcbba_env.simulator.snapshot import Snapshot
 
 SHARING = "sharing leftovers between teams"
@@ -31,6 +31,9 @@ class Scene:
         self.task_kinds = [kind_of[task.type] if task.type else untyped for task in scenario.tasks]
         self.task_colours = [team_colour(int(team)) for team in world.tasks["team"]]
         self.has_window = (self.tasks["earliest"] > 0) | (self.tasks["latest"] < self.horizon)
+        self.coupling = coupling = world.coupling
+        self.sizes = np.ones(len(self.tasks), int) if coupling is None else coupling.needs.sum(1)
+        self.order = _order(coupling)
         self.known_to = world.known_to
         self.has_news = bool(world.known_to.any())
         self.sensor_ranges = world.sensor_ranges * (SENSORS in world.known_to)
@@ -51,12 +54,20 @@ class Scene:
         self.extent = np.maximum(np.ptp(points, axis=0), 1e-9)
 
 
+def _order(coupling: Coupling | None) -> Array:
+    """int[pairs, 2]: a task, and one that must follow it."""
+    if coupling is None:
+        return np.empty((0, 2), int)
+    later, column = np.nonzero(coupling.after != NONE)
+    return np.column_stack((coupling.after[later, column], later))
+
+
 def positions(rows: Array, prefix: str = "") -> Array:
     return np.column_stack((rows[f"{prefix}x"], rows[f"{prefix}y"]))
 
 
 def claim_counts(snapshot: Snapshot) -> Array:
-    """How many agents mean to serve each task that is still to do. More than one is a contest."""
+    """How many agents mean to serve each task that is still to do. Too many are a contest."""
     claimed = np.fromiter(chain.from_iterable(snapshot.routes), int)
     counts: Array = np.bincount(claimed, minlength=len(snapshot.released))
     counts[snapshot.served_by != NONE] = 0
@@ -98,6 +109,21 @@ def pool(snapshot: Snapshot) -> Array:
     return offered
 
 
+def service_ends(scene: Scene, snapshot: Snapshot) -> Array:
+    """Infinite for a task that has not started, and under uncertainty until it has ended."""
+    if snapshot.ended is not None:
+        return snapshot.ended
+    return np.where(snapshot.served_by == NONE, np.inf, snapshot.started + scene.tasks["duration"])
+
+
+def tasks_of(snapshot: Snapshot, agent: int) -> Array:
+    """bool[m]: those that an agent serves or has served, alone or in a coalition."""
+    own: Array = (
+        snapshot.served_by == agent if snapshot.members is None else snapshot.members[agent]
+    )
+    return own
+
+
 def served_in_order(snapshot: Snapshot, agent: int) -> Array:
-    served = np.flatnonzero(snapshot.served_by == agent)
+    served = np.flatnonzero(tasks_of(snapshot, agent))
     return served[np.argsort(snapshot.started[served], kind="stable")]

@@ -34,3 +34,19 @@ def draw_dashes(
 def draw_disc(surface: Surface, colour: Colour, centre: Sequence[float], radius: float) -> None:
     draw = pygame.draw.circle if IS_CLASSIC_PYGAME else pygame.draw.aacircle
     draw(surface, colour, centre, radius)
+
+
+def draw_arrow(
+    surface: Surface, colour: Colour, start: Sequence[float], end: Sequence[float], gap: float
+) -> None:
+    """It keeps `gap` away from both points, where there are marks."""
+    tail, tip = pygame.Vector2(*start), pygame.Vector2(*end)
+    if tail.distance_to(tip) <= 2 * gap:
+        return
+    along = (tip - tail).normalize()
+    tail += along * gap
+    tip -= along * gap
+    draw_line(surface, colour, (tail.x, tail.y), (tip.x, tip.y), 1)
+    head = [tip, tip - 7 * along.rotate(24), tip - 7 * along.rotate(-24)]
+    pygame.draw.polygon(surface, colour, head)
+    pygame.draw.aalines(surface, colour, True, head)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tcbba_env.jit import Array
-from tcbba_env.rendering.scene import Scene, positions
+from tcbba_env.rendering.scene import Scene, positions, tasks_of
 from tcbba_env.scenario.world import FLYING, NONE
 from tcbba_env.simulator.snapshot import Snapshot
 
@@ -22,6 +22,7 @@ class Trails:
 
     def __init__(self, scene: Scene) -> None:
         self._tasks = positions(scene.tasks)
+        self._indices = np.arange(len(scene.tasks))
         self._corners = [[_Corner(0.0, x, y)] for x, y in positions(scene.agents).tolist()]
         # As of the last snapshot:
         self._time = 0.0
@@ -30,17 +31,20 @@ class Trails:
 
     def leads_to(self, snapshot: Snapshot) -> bool:
         """False if it must be of another episode."""
-        served = self._served_by != NONE
+        # A service that is under way may still be broken off.
+        served = (self._served_by != NONE) & ~np.isin(self._indices, self._agents["task"])
         is_same = np.array_equal(self._served_by[served], snapshot.served_by[served])
         return is_same and snapshot.time >= self._time
 
     def add(self, snapshot: Snapshot) -> None:
         before, now = self._agents, snapshot.agents
-        served = np.flatnonzero(snapshot.served_by != self._served_by)
+        served = np.flatnonzero((snapshot.served_by != self._served_by) & (snapshot.served_by >= 0))
         has_turned = (before["task"] != now["task"]) | (before["activity"] != now["activity"])
         has_turned[snapshot.served_by[served]] = True
+        if snapshot.members is not None:
+            has_turned |= snapshot.members[:, served].any(axis=1)
         for index in np.flatnonzero(has_turned).tolist():
-            own = served[snapshot.served_by[served] == index]
+            own = served[tasks_of(snapshot, index)[served]]
             self._corners[index] += [
                 _Corner(self._time, before[index]["x"], before[index]["y"]),
                 *self._arrival(before[index], now[index], snapshot.time),

@@ -1,6 +1,7 @@
 """The world from above: teams by colour, types by shape, routes, and what became of each task."""
 
 import math
+from collections import Counter
 from itertools import pairwise
 
 import numpy as np
@@ -29,18 +30,21 @@ from tcbba_env.rendering.scene import (
     link_strengths,
     pool,
     positions,
+    service_ends,
     trunks,
 )
-from tcbba_env.rendering.strokes import draw_dashes, draw_disc, draw_line
+from tcbba_env.rendering.seating import Seating
+from tcbba_env.rendering.strokes import draw_arrow, draw_dashes, draw_disc, draw_line
 from tcbba_env.rendering.text import render_text, write
 from tcbba_env.rendering.trails import Trails
 from tcbba_env.scenario.world import FAILED, NONE, SERVING
 from tcbba_env.simulator.snapshot import Snapshot
 
-_MARGIN = 14
+_MARGIN, _MARGIN_FOR_SEATS = 14, 28
 _FAR = 10_000  # Pixels. A recording may put agents anywhere, and pygame's integers are small.
 _MOST_LABELS = 30
 _CROWD = 250  # With more legs than this, all are drawn paler.
+_LATE_STEPS = 0.5  # An agent that is less behind its plan is not marked.
 _POP_UP_SHARE = 0.02  # A new task is pointed out for this share of the mission.
 SERVED, MISSED = pale(MUTED, 0.5), pale(MUTED, 0.7)
 UNKNOWN, SENSED, TRUNK_BAND = pale(MUTED, 0.22), (240, 246, 240), pale(TRUNK, 0.4)
@@ -48,7 +52,8 @@ UNKNOWN, SENSED, TRUNK_BAND = pale(MUTED, 0.22), (240, 246, 240), pale(TRUNK, 0.
 
 def scale_to_fit(scene: Scene, area: Rect) -> float:
     """Pixels for each metre."""
-    return float((np.maximum(np.subtract(area.size, 2 * _MARGIN), 1) / scene.extent).min())
+    margin = _MARGIN if scene.coupling is None else _MARGIN_FOR_SEATS
+    return float((np.maximum(np.subtract(area.size, 2 * margin), 1) / scene.extent).min())
 
 
 def unfound_mark(radius: float, is_open: bool = True) -> Surface:
@@ -61,15 +66,26 @@ class WorldMap:
     def __init__(self, scene: Scene, area: Rect) -> None:
         self.scene, self.area = scene, area
         self.scale = scale_to_fit(scene, area)
-        self.tasks = self.pixels(positions(scene.tasks))
         covered = np.maximum(scene.extent * self.scale, 100).prod()
         spacing = math.sqrt(covered / max(len(scene.tasks), 1))
         self.task_radius = min(max(round(spacing * 0.28) / 2, 2.5), 6.5)
         self.agent_radius = min(self.task_radius * 1.4 + 3, 11)
+        self.tasks = self.pixels(positions(scene.tasks))
+        if scene.coupling is not None:  # Places and arrows need room.
+            self.task_radius = min(self.task_radius, 5.0)
+            self.agent_radius = min(self.agent_radius, 8.0)
+            self.tasks = _side_by_side(self.tasks, 2 * self.task_radius + 16)
 
     def pixels(self, points: Array) -> Array:
         offsets = (points - self.scene.centre) * (self.scale, -self.scale)
         return np.asarray(np.round(offsets.clip(-_FAR, _FAR) + self.area.center))
+
+    def agents(self, snapshot: Snapshot) -> Array:
+        """Where each is drawn."""
+        return self._seating(snapshot).seated(self.pixels(positions(snapshot.agents)))
+
+    def _seating(self, snapshot: Snapshot) -> Seating:
+        return Seating(self.scene, snapshot, self.tasks, self.agent_radius)
 
     def draw(
         self,
@@ -83,7 +99,8 @@ class WorldMap:
 
         With a task as the `story`, the agents that know it stand out.
         """
-        agents = self.pixels(positions(snapshot.agents))
+        seating = self._seating(snapshot)
+        agents = seating.seated(self.pixels(positions(snapshot.agents)))
         surface.set_clip(self.area)
         self._draw_ground(surface)
         if not snapshot.over or focus != NONE:
@@ -92,12 +109,20 @@ class WorldMap:
         for place in self.tasks[pool(snapshot)].tolist():
             draw_mark(surface, marks.disc_mark(self.task_radius * 1.9, POOL), place)
         self._draw_routes(surface, snapshot, trails, agents, focus)
-        self._draw_tasks(surface, snapshot, self._draw_news(surface, snapshot, focus, story))
+        shown = self._draw_news(surface, snapshot, focus, story)
+        to_do = shown & (snapshot.served_by == NONE) & (snapshot.time <= self.scene.tasks["latest"])
+        if self.scene.coupling is not None and not snapshot.over:
+            self._draw_order(surface, snapshot, shown, to_do)
+            for task in np.flatnonzero(to_do).tolist():
+                seating.draw(surface, task, self.task_radius, agents)
+        self._draw_tasks(surface, snapshot, shown)
         if story != NONE and snapshot.known is not None:
             for place in agents[snapshot.known[:, story]].tolist():
                 draw_mark(surface, marks.disc_mark(self.agent_radius + 7, NEWS), place)
         for index, place in enumerate(agents.tolist()):
             self._draw_agent(surface, snapshot, index, place)
+        if len(agents) <= _MOST_LABELS:
+            self._draw_labels(surface, snapshot, agents, seating)
         surface.set_clip(None)
 
     def _draw_ground(self, surface: Surface) -> None:
@@ -180,6 +205,14 @@ class WorldMap:
         for strength, index, width, points in sorted(lines, key=lambda line: line[0]):
             _polyline(surface, pale(self.scene.colours[index], strength), points, width)
 
+    def _draw_order(self, surface: Surface, snapshot: Snapshot, shown: Array, to_do: Array) -> None:
+        """An arrow to each task from those that must end first, until they have."""
+        first, then = self.scene.order.T
+        is_pending = service_ends(self.scene, snapshot)[first] > snapshot.time
+        pairs = self.scene.order[is_pending & shown[first] & to_do[then]]
+        for start, end in self.tasks[pairs[:_CROWD]].tolist():
+            draw_arrow(surface, INK, start, end, self.task_radius + 2)
+
     def _draw_tasks(self, surface: Surface, snapshot: Snapshot, shown: Array) -> None:
         scene, radius, now = self.scene, self.task_radius, snapshot.time
         claims, served_by = claim_counts(snapshot).tolist(), snapshot.served_by.tolist()
@@ -203,11 +236,12 @@ class WorldMap:
             edge = pale(scene.task_colours[task], strength)
             fill = pale(scene.colours[holders[task]], strength) if task in holders else PAPER
             draw_mark(surface, marks.task_mark(kind, radius, edge, fill), place)
-            if claims[task] > 1:
-                draw_mark(surface, marks.ring_mark(radius * 1.6, ALARM), place)
+            around = radius * (1.6 if scene.sizes[task] == 1 else 2.8)  # Outside its places.
+            if claims[task] > scene.sizes[task]:
+                draw_mark(surface, marks.ring_mark(around, ALARM), place)
             elif snapshot.flying and scene.has_window[task] and earliest <= now < latest:
                 left = (latest - now) / (latest - earliest)
-                draw_mark(surface, marks.ring_mark(radius * 1.6, MUTED, 1.0, left), place)
+                draw_mark(surface, marks.ring_mark(around, MUTED, 1.0, left), place)
             if release > 0 and 0 <= (age := (now - release) / scene.horizon / _POP_UP_SHARE) < 1:
                 ripple = pale(INK, round(1 - 0.8 * age, 1))
                 draw_mark(surface, marks.ring_mark(round(radius * (2 + 2 * age)), ripple), place)
@@ -224,10 +258,44 @@ class WorldMap:
         if agent["activity"] == SERVING and (duration := agent["free_at"] - agent["start"]) > 0:
             done = min(max(snapshot.time - agent["start"], 0), duration) / duration
             draw_mark(surface, marks.ring_mark(radius + 1, INK, 2.0, done), place)
-        if len(scene.fleet) <= _MOST_LABELS:
-            side = 1 if place[1] - self.area.top < 2 * radius + 8 else -1
-            at = (place[0], place[1] + side * (radius + 9))
-            write(surface, scene.fleet[index].id, at, INK, 10, bold=True, anchor="center", width=70)
+
+    def _draw_labels(
+        self, surface: Surface, snapshot: Snapshot, agents: Array, seating: Seating
+    ) -> None:
+        """Each agent's name, and how late it is. A name that would cover another is left out."""
+        spots = list(map(tuple, agents.tolist()))
+        crowds = Counter(spots)
+        written: list[Rect] = []
+        for spot, index in {spot: index for index, spot in enumerate(spots)}.items():
+            outward = np.array((0.0, 1.0 if spot[1] - self.area.top < 30 else -1.0))
+            if (task := seating.table_of(index)) != NONE:
+                outward = agents[index] - self.tasks[task]
+                outward /= max(np.hypot(*outward), 1)
+            at = agents[index] + outward * (self.agent_radius + 13, self.agent_radius + 9)
+            name = self.scene.fleet[index].id if crowds[spot] == 1 else f"{crowds[spot]} agents"
+            text = render_text(name, INK, 10, True, 70)
+            label = text.get_rect(center=at.round().tolist())
+            if label.inflate(0, -4).collidelist(written) >= 0:
+                continue
+            written.append(surface.blit(text, label))
+            late = 0 if snapshot.late is None or snapshot.over else snapshot.late[index]
+            if late > _LATE_STEPS * self.scene.scenario.step_seconds:
+                beside = label.right + 3, label.centery
+                written.append(write(surface, late_text(late), beside, ALARM, 10))
+
+
+def late_text(seconds: float) -> str:
+    return f"+{seconds:,.0f} s" if seconds >= 1 else f"+{seconds:.1g} s"
+
+
+def _side_by_side(pixels: Array, gap: float) -> Array:
+    """Of several tasks in one spot, the last stays there and the others line up to its left."""
+    moved = pixels.copy()
+    seen: Counter[tuple[float, ...]] = Counter()
+    for task, spot in reversed(list(enumerate(map(tuple, pixels.tolist())))):
+        moved[task, 0] -= gap * seen[spot]
+        seen[spot] += 1
+    return moved
 
 
 def _polyline(surface: Surface, colour: Colour, points: Array, width: int) -> None:

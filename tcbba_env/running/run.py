@@ -59,6 +59,7 @@ class Result:
     finish: float = 0.0  # When the last agent is done and at its end point.
     stranded: int = 0  # Waits at a task that lasted until it was too late to start.
     deadlock: list[str] = field(default_factory=list)  # Tasks where agents waited in a circle.
+    ends: dict[str, float] = field(default_factory=dict)  # Task id to the end of its service.
 
 
 def run(
@@ -157,4 +158,5 @@ def _report(simulation: Simulation, mission: engines.Mission, stage: Stage) -> R
         hears="equal" if wiring.channels else wiring.hears,
         routes=routes,
         starts=dict(zip(ids, starts.tolist(), strict=True)),
+        ends=dict(zip(ids, services["end"][served].tolist(), strict=True)),
     )

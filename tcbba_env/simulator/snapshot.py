@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from tcbba_env.jit import Array
-from tcbba_env.scenario.world import FAILED, NONE
+from tcbba_env.scenario.world import FAILED, FLYING, NONE, SERVING
 from tcbba_env.simulator.news import knowledge_row
 from tcbba_env.simulator.state import FOUND_TAKEN, SERVED, Simulation
 
@@ -52,8 +52,12 @@ class Snapshot:
     # With a bit rate, for each radio and then each team's trunks:
     airtime: Array | None = None  # float64[n + T]: the share of the last step that it was sending
     queued: Array | None = None  # float64[n + T]: the bytes that it has still to send
-    # With coalitions or an order, for each agent:
-    waiting: Array | None = None  # bool[n]: it is at its task, which has not started
+    # With coalitions or an order:
+    waiting: Array | None = None  # bool[n]: the agent is at its task, which has not started
+    members: Array | None = None  # bool[n, m]: it serves the task, or has served it
+    # With uncertainty:
+    ended: Array | None = None  # float64[m]: when the service ended, or infinity until it has
+    late: Array | None = None  # float64[n]: seconds that the present flight or service is behind
 
 
 def take_snapshot(simulation: Simulation, insights: tuple[Insight | None, ...] = ()) -> Snapshot:
@@ -62,6 +66,8 @@ def take_snapshot(simulation: Simulation, insights: tuple[Insight | None, ...] =
     news = simulation.news if radio["news"] else None
     airtime = simulation.airtime if min(radio["bitrate"], radio["team_bitrate"]) < np.inf else None
     known = None if news is None else np.broadcast_to(simulation.known.mask, fleet.visited.shape)
+    is_coupled = simulation.world.coupling is not None
+    is_uncertain = simulation.world.rules["uncertainty"] > 0
     return Snapshot(
         step=int(clock.step),
         time=float(clock.now),
@@ -84,8 +90,28 @@ def take_snapshot(simulation: Simulation, insights: tuple[Insight | None, ...] =
         known=None if known is None else known.astype(bool, order="C"),
         airtime=None if airtime is None else airtime.queues["share"].copy(),
         queued=None if airtime is None else simulation.mail.queued[:-1].sum(axis=1),
-        waiting=None if simulation.world.coupling is None else fleet.legs["waits"].copy(),
+        waiting=fleet.legs["waits"].copy() if is_coupled else None,
+        members=fleet.visited == SERVED if is_coupled else None,
+        ended=_ends_so_far(simulation) if is_uncertain else None,
+        late=_lateness(simulation) if is_uncertain else None,
     )
+
+
+def _ends_so_far(simulation: Simulation) -> Array:
+    services = simulation.fleet.services
+    has_ended = (services["agent"] != NONE) & (services["end"] <= simulation.clock.now)
+    return np.where(has_ended, services["end"], np.inf)
+
+
+def _lateness(simulation: Simulation) -> Array:
+    """Against what each agent reckoned with as it set off, or as its service started."""
+    planned, present = simulation.fleet.agents, simulation.fleet.present
+    is_on_its_way = (present["activity"] == FLYING) & ~simulation.fleet.legs["waits"]
+    behind = np.select(
+        [is_on_its_way, present["activity"] == SERVING],
+        [present["start"] - planned["start"], simulation.clock.now - planned["free_at"]],
+    )
+    return np.asarray(behind.clip(min=0))
 
 
 def remaining_route(simulation: Simulation, index: int) -> tuple[int, ...]:

@@ -63,10 +63,14 @@ def of_moment(scene: Scene, snapshot: Snapshot, stage: str, is_ideal: bool = Fal
     """The stage's caption, or what can be said of any allocator in this part of the mission."""
     if stage == "the mission" and snapshot.flying:
         return "There is no time to plan: agents (discs) set off at once, and may talk in flight."
+    if stage == "the mission" and scene.scenario.objective == "makespan":
+        return "Agents (discs) must share out the tasks, serve them all and be home soonest."
     if stage != "flying" and (own := caption(stage)):
         return own
     if not snapshot.flying:
         return caption("planning")
+    if scene.sizes.max(initial=1) > 1:
+        return "A task starts when all its places are filled. Those that come early wait there."
     if is_ideal:
         return "This allocator hears everything at no cost: what one agent knows, all know."
     if scene.sensor_ranges.any():

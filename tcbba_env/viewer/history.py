@@ -1,13 +1,15 @@
 """A whole mission in brief, for the charts: one pass over a recording, in bounded memory."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
+from tcbba_env.jit import Array
 from tcbba_env.rendering.scene import Scene, claim_counts, pool, positions
 from tcbba_env.rendering.trails import Trails
-from tcbba_env.scenario.world import FLYING, HOMING
+from tcbba_env.scenario.world import FLYING, HOMING, SERVING
 from tcbba_env.simulator.snapshot import Snapshot
 from tcbba_env.viewer.airtime import AirtimeHistory
 from tcbba_env.viewer.captions import headline
@@ -35,7 +37,9 @@ class History:
         self.breaks_links = False
         self.trails = Trails(scene)
         counts: list[tuple[int, int, int]] = []
-        samples, travelling = [], []
+        samples, travelling, waiting = [], [], []
+        self.busy_until = 0.0  # When an agent was last seen on its way or at a task.
+        before = snapshot.agents
         stride = max(1, -(-(len(recording) - launch) // _MOST_FLIGHT_SAMPLES))
         for step in [*range(launch), *range(launch, len(recording) - 1, stride), -1]:
             snapshot = recording[step]
@@ -45,14 +49,20 @@ class History:
                 self.headlines.append(headline(snapshot, len(counts), launch))
                 self.longest_bundle = max(self.longest_bundle, *map(len, bundles(snapshot)))
                 claims = claim_counts(snapshot)
-                counts.append(((claims == 1).sum(), (claims > 1).sum(), pool(snapshot).sum()))
+                held, contested = claims == scene.sizes, claims > scene.sizes
+                counts.append((held.sum(), contested.sum(), pool(snapshot).sum()))
             if len(counts) > launch:
                 samples.append((snapshot.time, snapshot.score))
                 travelling.append(_travelling(scene, snapshot))
+                waiting.append(snapshot.waiting)
+            if _are_busy(before, snapshot.agents):
+                self.busy_until = snapshot.time
+            before = snapshot.agents
         self.last = replace(snapshot, insights=())  # They are large, and no chart needs them.
         self.held, self.contested, self.pooled = np.array(counts).T  # By planning step.
         self.times, self.scores = np.array(samples).T
         self.travelling = np.array(travelling)  # bool[samples, n]
+        self.waiting = None if scene.coupling is None else np.array(waiting)  # The same.
 
     @cached_property
     def spread(self) -> Spread | None:
@@ -66,6 +76,19 @@ class History:
         ):
             self.breaks_links |= bool((ever != now).any())
             ever |= now
+
+
+def span_of(histories: Sequence[History]) -> float:
+    """The time that charts cover. With the makespan, the horizon may lie far beyond the finish."""
+    scenario = histories[0].recording.scenario
+    if scenario.objective != "makespan":
+        return scenario.horizon
+    return max(scenario.step_seconds, *(history.busy_until for history in histories))
+
+
+def _are_busy(before: Array, now: Array) -> bool:
+    has_moved = (positions(before) != positions(now)).any()
+    return bool(has_moved or np.isin(before["activity"], (FLYING, SERVING)).any())
 
 
 def bundles(snapshot: Snapshot) -> list[tuple[int, ...]]:
@@ -88,4 +111,5 @@ def _travelling(scene: Scene, snapshot: Snapshot) -> list[bool]:
     away[away] = (positions(snapshot.agents[away]) != positions(scene.tasks[tasks[away]])).any(
         axis=1
     )
-    return list((activity == HOMING) | ((activity == FLYING) & away))
+    is_out = (positions(snapshot.agents) != scene.ends).any(axis=1)
+    return list(((activity == HOMING) & is_out) | ((activity == FLYING) & away))

@@ -9,12 +9,12 @@ from tcbba_env.jit import Array
 from tcbba_env.rendering import marks
 from tcbba_env.rendering.colours import INK, MUTED
 from tcbba_env.rendering.folded_map import fit_map
-from tcbba_env.rendering.scene import Scene, positions
+from tcbba_env.rendering.scene import Scene
 from tcbba_env.rendering.status import draw_status
 from tcbba_env.rendering.text import render_text, write
 from tcbba_env.scenario.world import NONE
 from tcbba_env.viewer import captions
-from tcbba_env.viewer.history import History
+from tcbba_env.viewer.history import History, span_of
 from tcbba_env.viewer.layout import arrange, split_panels
 from tcbba_env.viewer.panels import charts, legend
 from tcbba_env.viewer.panels.airtime import AirtimePanel
@@ -35,7 +35,7 @@ class Pane:
         self.panels = split_panels(panels, scene)
         self.map = fit_map(scene, world)
         self.network = NetworkPanel(scene, history, self.panels.network)
-        self.rows = RowsPanel(scene, history, self.panels.rows)
+        self.rows = RowsPanel(scene, history, span_of([history, *rivals]), self.panels.rows)
         airtime = self.panels.airtime
         self._airtime = AirtimePanel(scene, history, rivals, airtime) if airtime else None
 
@@ -67,16 +67,12 @@ class Pane:
             (self.rows.draw_timeline if flying else self.rows.draw_bundles)(surface, moment)
         else:
             draw_inspector(surface, self.panels.inspector, scene, snapshot, selection, waves)
-            points = (
-                self.map.tasks if focus == NONE else self.map.pixels(positions(snapshot.agents))
-            )
+            points = self.map.tasks if focus == NONE else self.map.agents(snapshot)
             marks.draw_mark(surface, marks.ring_mark(15.0, INK, 2.5), points[selection.number])
 
     def thing_at(self, point: tuple[int, int], moment: Moment) -> Selection | None:
         """The agent on the map or in the network, or else the nearest task, under the pointer."""
-        agents = np.vstack(
-            (self.map.pixels(positions(moment.snapshot.agents)), self.network.agents)
-        )
+        agents = np.vstack((self.map.agents(moment.snapshot), self.network.agents))
         if (agent := _nearest(agents, point, self.map.agent_radius + 2)) != NONE:
             return Selection("agent", agent % len(self.scene.fleet))
         shown = np.flatnonzero(moment.snapshot.released)

@@ -8,7 +8,7 @@ import numpy as np
 
 from tcbba_env.jit import Array
 from tcbba_env.simulator.snapshot import Snapshot
-from tcbba_env.viewer.history import History
+from tcbba_env.viewer.history import History, span_of
 from tcbba_env.viewer.recording import Recording
 
 # Seconds on screen, at normal speed.
@@ -16,6 +16,7 @@ ROUND_SECONDS = 0.8
 READING_SECONDS = 2.0  # Added when a stage first appears.
 MOST_ROUNDS_SECONDS = 120.0  # Hundreds of rounds go faster, to fit into this.
 FLIGHT_SECONDS = 40.0
+IDLE_SECONDS = 0.5  # For what is left of the horizon when all are home.
 FINAL_SECONDS = 3.0
 SLOWEST, FASTEST = 1 / 16, 64.0  # The user may multiply the speed by this much.
 
@@ -40,7 +41,10 @@ class Playback:
         self.planning_starts = np.concatenate(([0], np.cumsum(_planning_seconds(histories))))
         self.take_off = float(self.planning_starts[-1])
         self._launch_time = min(each.times[each.launch] for each in recordings)
-        self._horizon = recordings[0].scenario.horizon
+        # Seconds of the mission after the launch, and the same moments in seconds on screen.
+        span, horizon = span_of(histories), recordings[0].scenario.horizon
+        self._flown = (0, span, horizon) if span < horizon else (0, horizon)
+        self._shown = (0, FLIGHT_SECONDS, FLIGHT_SECONDS + IDLE_SECONDS)[: len(self._flown)]
         self._starts_by_run = [self._starts_of(each) for each in recordings]
         self.step_starts = np.unique(np.concatenate(self._starts_by_run))
         self.length = float(max(self.step_starts[-1], self.take_off)) + FINAL_SECONDS
@@ -59,14 +63,15 @@ class Playback:
 
     def _starts_of(self, recording: Recording) -> Array:
         flown = np.array(recording.times[recording.launch + 1 :]) - self._launch_time
-        flight = self.take_off + flown / self._horizon * FLIGHT_SECONDS
+        flight = self.take_off + np.interp(flown, self._flown, self._shown)
         return np.concatenate((self.planning_starts[: recording.launch + 1], flight))
 
     def _moment(self, recording: Recording, step_starts: Array, seconds: float) -> Moment:
         step = _index(step_starts, seconds)
         before, snapshot = (self._snapshot(recording, each) for each in (max(step - 1, 0), step))
         if seconds >= self.take_off and step + 1 < len(recording):
-            time = self._launch_time + (seconds - self.take_off) / FLIGHT_SECONDS * self._horizon
+            flown = float(np.interp(seconds - self.take_off, self._shown, self._flown))
+            time = self._launch_time + flown
             if seconds > step_starts[step]:
                 snapshot = _between(snapshot, self._snapshot(recording, step + 1), time)
         at_launch = step == recording.launch

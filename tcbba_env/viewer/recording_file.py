@@ -2,7 +2,7 @@
 
 After a first line with the format come blocks, each a little-endian uint32 length and that much
 zlib data: the scenario as JSON, a JSON list of the runs, then every step of every run.
-Format 2 is for scenarios with keys that format 1 lacks. Others stay format 1, for older releases.
+A recording has the format of its scenario, so that older releases open all that they can.
 """
 
 import json
@@ -21,7 +21,7 @@ from tcbba_env.support.files import replacing
 from tcbba_env.viewer.recording import CHANGE_BYTES, MOST_STEPS, Recording, require_room
 from tcbba_env.viewer.snapshot_row import MOST_STAGES
 
-FORMAT = 2
+FORMAT = 3
 MOST_RUNS = 2
 
 

@@ -1,7 +1,8 @@
 """A snapshot as one flat row of numbers, so that steps are cheap to compare, store and check.
 
 The columns and their order are part of the recording format. Format 2 adds those of news and of
-bit rates at the end, each only if the scenario uses it.
+bit rates at the end, and format 3 those of coalitions and of uncertainty, each only if the scenario
+uses it.
 """
 
 import math
@@ -11,8 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from tcbba_env.jit import Array
+from tcbba_env.scenario.conversion import to_world
 from tcbba_env.scenario.model import Scenario
-from tcbba_env.scenario.world import FAILED, NONE, AgentRow
+from tcbba_env.scenario.world import FAILED, NONE
+from tcbba_env.simulator.columns import AGENT_COLUMNS
 from tcbba_env.simulator.snapshot import Insight, Snapshot
 from tcbba_env.simulator.state import LOST
 
@@ -31,8 +34,9 @@ class Column(NamedTuple):
 def _columns(scenario: Scenario) -> dict[str, Column]:
     n, m = len(scenario.agents), len(scenario.tasks)
     teams = len({agent.team for agent in scenario.agents})
-    agents = dict.fromkeys(AgentRow.columns, Column((n,), float, -_HUGE, _HUGE))
-    agents.update(activity=Column((n,), int, 0, FAILED), task=Column((n,), int, NONE, m - 1))
+    agents = dict.fromkeys(AGENT_COLUMNS, Column((n,), float, -_HUGE, _HUGE))
+    agents["activity"] = Column((n,), int, 0, FAILED + 1)
+    agents["task"] = Column((n,), int, NONE, m - 1)
     columns = {
         **dict.fromkeys(("step", "rounds", "messages", "bytes"), Column((), int, 0, _HUGE)),
         "time": Column((), float, 0, scenario.horizon),
@@ -62,6 +66,12 @@ def _columns(scenario: Scenario) -> dict[str, Column]:
         columns["metered"] = Column((), bool)  # An allocator that hears everything is not.
         columns["airtime"] = Column((n + teams,), float, 0, 1 + _ROUNDING)
         columns["queued"] = Column((n + teams,), float, 0, _HUGE)
+    if any(task.needs != 1 or task.after for task in scenario.tasks):
+        columns["waiting"] = Column((n,), bool)
+        columns["members"] = Column((n, m), bool)
+    if scenario.uncertainty:
+        columns["ended"] = Column((m,), float, 0, math.inf)
+        columns["late"] = Column((n,), float, 0, _HUGE)
     return columns
 
 
@@ -71,6 +81,7 @@ def row_length(scenario: Scenario) -> int:
 
 _FIGURES = ("step", "rounds", "messages", "bytes", "time", "score", "flying", "over")
 _ARRAYS = ("released", "served_by", "started", "links", "team_links", "speakers", "traffic")
+_OPTIONAL = ("known", "waiting", "members", "ended", "late")
 _QUEUES = ("airtime", "queued")
 _BELIEFS = ("bids", "winners", "team_bids", "team_winners", "pool")
 
@@ -80,6 +91,7 @@ class SnapshotRow:
 
     def __init__(self, scenario: Scenario, stages: list[str]) -> None:
         self.stages = stages
+        self._agents = to_world(scenario).agents  # It has the fields that never change.
         self._columns = _columns(scenario)
         sizes = [math.prod(column.shape) for column in self._columns.values()]
         self._ends = np.cumsum(sizes)
@@ -111,7 +123,7 @@ class SnapshotRow:
             views["metered"][...] = snapshot.airtime is not None
         for name in _FIGURES + self._arrays():
             views[name][...] = getattr(snapshot, name)
-        for name in AgentRow.columns:
+        for name in AGENT_COLUMNS:
             views[name][:] = snapshot.agents[name]
         for row, route in zip(views["routes"], snapshot.routes, strict=True):
             _write_tasks(row, route)
@@ -127,8 +139,8 @@ class SnapshotRow:
 
     def read(self) -> Snapshot:
         views = self.views
-        agents = AgentRow.zeros(len(views["x"]))
-        for name in AgentRow.columns:
+        agents = self._agents.copy()
+        for name in AGENT_COLUMNS:
             agents[name] = views[name]
         insights: list[Insight | None] = []
         if views["stage"].max() != NONE:
@@ -149,8 +161,8 @@ class SnapshotRow:
         )
 
     def _arrays(self) -> tuple[str, ...]:
-        has_news, is_metered = "known" in self.views, bool(self.views.get("metered"))
-        return _ARRAYS + ("known",) * has_news + _QUEUES * is_metered
+        optional = tuple(name for name in _OPTIONAL if name in self.views)
+        return _ARRAYS + optional + _QUEUES * bool(self.views.get("metered"))
 
     def _typed(self, name: str) -> Array:
         return self.views[name].astype(self._columns[name].kind)

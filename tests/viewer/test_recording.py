@@ -108,7 +108,7 @@ def test_a_mission_too_long_to_record_is_refused_before_it_is_flown(harbour):
     [
         (lambda sound: b"", "not a recording"),
         (lambda sound: b'{"format": 1, "agents": []}', "not a recording"),
-        (lambda sound: sound.replace(b"recording 1", b"recording 3"), "format 3 is newer"),
+        (lambda sound: sound.replace(b"recording 1", b"recording 99"), "format 99 is newer"),
         (lambda sound: sound.replace(b"\n", b"\r\n"), "line ends were converted"),
         (lambda sound: sound[:30], "the scenario: the recording is cut off"),
         (lambda sound: sound[:-3], r"step \d+ of run 1: the recording is cut off"),

@@ -11,7 +11,7 @@ from tcbba_env.rendering import marks
 from tcbba_env.rendering.colours import ALARM, INK, MUTED, NEWS, PAGE, Colour, pale
 from tcbba_env.rendering.strokes import draw_line
 from tcbba_env.rendering.text import clock_text, write
-from tcbba_env.viewer.history import History
+from tcbba_env.viewer.history import History, span_of
 from tcbba_env.viewer.panels.card import draw_card, swatch
 from tcbba_env.viewer.playback import Moment
 from tcbba_env.viewer.spread import Wave
@@ -35,13 +35,13 @@ def draw_convergence(surface: Surface, area: Rect, history: History, moment: Mom
 def draw_score(
     surface: Surface, area: Rect, history: History, rivals: Sequence[History], moment: Moment
 ) -> None:
-    now, horizon = moment.snapshot.time, history.recording.scenario.horizon
+    now, horizon = moment.snapshot.time, span_of([history, *rivals])
     keys = [(swatch(_RIVAL), rival.recording.allocator) for rival in rivals]
     most = max(each.scores.max() for each in (history, *rivals)) or 1
     room = draw_card(surface, area, "Score", keys)
     plot = _axes(surface, room, most, f"{clock_text(horizon, horizon)} s")
     for each in (*rivals, history):
-        past = each.times <= now
+        past = each.times <= min(now, horizon)
         colour = INK if each is history else _RIVAL
         draw_curve(surface, plot, each.times[past] / horizon, each.scores[past] / most, colour, 2)
 

@@ -8,8 +8,9 @@ from typing import Literal, NamedTuple
 from pygame import Rect, Surface
 
 from tcbba_env.rendering.colours import INK, MUTED
-from tcbba_env.rendering.scene import Scene, pool, served_in_order
+from tcbba_env.rendering.scene import Scene, pool, served_in_order, service_ends, tasks_of
 from tcbba_env.rendering.text import render_text, size_text, write
+from tcbba_env.scenario.model import Task
 from tcbba_env.scenario.world import FAILED, FLYING, HOMING, IDLE, NONE, OWN_TEAM, SENSORS, SERVING
 from tcbba_env.simulator.snapshot import Snapshot
 from tcbba_env.viewer.panels.card import draw_card
@@ -79,11 +80,16 @@ def draw_inspector(
 
 def _agent_facts(scene: Scene, snapshot: Snapshot, index: int) -> list[Fact]:
     agent, row, tasks = scene.fleet[index], snapshot.agents[index], scene.scenario.tasks
-    doing = _DOING[int(row["activity"])]
+    waits = snapshot.waiting is not None and snapshot.waiting[index]
+    doing = "waiting at" if waits else _DOING.get(int(row["activity"]), "bound for a waypoint")
     if row["task"] != NONE:
         doing += f" {tasks[int(row['task'])].id}"
     serves = f"serves {' '.join(agent.types) or 'every type'}"
     found = [Fact("is", [f"in team {agent.team}", serves, f"{agent.speed:.3g} m/s", doing])]
+    if waits:
+        found.append(Fact("waits for", _awaited(scene, snapshot, int(row["task"]))))
+    if snapshot.late is not None and snapshot.late[index]:
+        found.append(Fact("is late by", [f"{snapshot.late[index]:.3g} s"]))
     if scene.sensor_ranges[index]:
         found.append(Fact("senses", [f"tasks within {scene.sensor_ranges[index]:.4g} m"]))
     found += _queue_facts(snapshot, index, scene.agent_teams[index])
@@ -95,6 +101,33 @@ def _agent_facts(scene: Scene, snapshot: Snapshot, index: int) -> list[Fact]:
         Fact("route", [tasks[task].id for task in snapshot.routes[index]] or ["empty"]),
         Fact("has served", [tasks[task].id for task in served_in_order(snapshot, index)]),
     ]
+
+
+def _awaited(scene: Scene, snapshot: Snapshot, task: int) -> list[str]:
+    """What keeps a task from starting."""
+    is_there = (snapshot.agents["task"] == task) & snapshot.waiting
+    coming = [
+        agent.id
+        for agent, route, waits in zip(scene.fleet, snapshot.routes, is_there, strict=True)
+        if task in route and not waits
+    ]
+    lacking = scene.sizes[task] - is_there.sum()
+    causes = coming if lacking > 0 else []
+    if lacking > len(coming):
+        causes.append(f"{lacking - len(coming)} more that no route brings")
+    ends = service_ends(scene, snapshot)
+    earlier = scene.order[scene.order[:, 1] == task, 0]
+    causes += [
+        f"the end of {scene.scenario.tasks[it].id}" for it in earlier if ends[it] > snapshot.time
+    ]
+    return causes + ["its window"] * bool(snapshot.time < scene.tasks["earliest"][task])
+
+
+def _needs(task: Task) -> str:
+    if not isinstance(task.needs, int):
+        return "needs " + " and ".join(f"{count} {kind}" for kind, count in task.needs.items())
+    kind = f"type {task.type}" if task.type else "any type"
+    return kind if task.needs == 1 else f"needs {task.needs} of {kind}"
 
 
 def _queue_facts(snapshot: Snapshot, index: int, team: int) -> list[Fact]:
@@ -139,20 +172,21 @@ def _task_facts(scene: Scene, snapshot: Snapshot, index: int, waves: Sequence[Wa
     task, row, names = scene.scenario.tasks[index], scene.tasks[index], [a.id for a in scene.fleet]
     about = [
         f"owned by team {task.team}" if task.team else "owned by no team",
-        f"type {task.type}" if task.type else "any type",
+        _needs(task),
         f"worth {task.value:.4g}",
         f"takes {task.duration:.4g} s",
         f"may start from {row['earliest']:.5g} to {row['latest']:.5g} s",
     ]
     claimants = [names[agent] for agent, route in enumerate(snapshot.routes) if index in route]
-    if (server := snapshot.served_by[index]) != NONE:
-        state = [f"started by {names[server]} at {snapshot.started[index]:.5g} s"]
+    if snapshot.served_by[index] != NONE:
+        members = [name for agent, name in enumerate(names) if tasks_of(snapshot, agent)[index]]
+        state = [f"started by {' and '.join(members)} at {snapshot.started[index]:.5g} s"]
     elif not snapshot.released[index]:
         state = ["has not appeared yet"]
     elif snapshot.over or snapshot.time > row["latest"]:
         state = ["missed"]
     else:
-        how = "contested by" if len(claimants) > 1 else "in the route of"
+        how = "contested by" if len(claimants) > scene.sizes[index] else "in the route of"
         state = [f"{how} {' and '.join(claimants)}" if claimants else "in nobody's route"]
     state += ["in the pool"] * bool(pool(snapshot)[index])
     within, between = defaultdict(list), defaultdict(list)
@@ -161,7 +195,8 @@ def _task_facts(scene: Scene, snapshot: Snapshot, index: int, waves: Sequence[Wa
             within[_belief(names[winner], insight.bids[index])].append(name)
         if insight and (team := insight.team_winners[index]) != NONE:
             between[_belief(f"team {scene.teams[team]}", insight.team_bids[index])].append(name)
-    found = [Fact("is", about), Fact("now", state), *_news_facts(scene, snapshot, index, waves)]
+    found = [Fact("is", about), Fact("comes after", list(task.after)), Fact("now", state)]
+    found += _news_facts(scene, snapshot, index, waves)
     for label, beliefs in (("agents' bids", within), ("teams' bids", between)):
         for place, (belief, believers) in enumerate(beliefs.items()):
             first, *others = believers

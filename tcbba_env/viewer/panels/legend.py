@@ -15,8 +15,17 @@ from tcbba_env.rendering.colours import (
     team_colour,
 )
 from tcbba_env.rendering.scene import Scene
+from tcbba_env.rendering.seating import dot_mark, empty_seat_mark
 from tcbba_env.rendering.text import render_text
-from tcbba_env.rendering.world_map import MISSED, SENSED, SERVED, TRUNK_BAND, UNKNOWN, unfound_mark
+from tcbba_env.rendering.world_map import (
+    MISSED,
+    SENSED,
+    SERVED,
+    TRUNK_BAND,
+    UNKNOWN,
+    late_text,
+    unfound_mark,
+)
 from tcbba_env.scenario.world import NONE
 from tcbba_env.simulator.snapshot import Snapshot
 from tcbba_env.viewer.history import History
@@ -28,7 +37,8 @@ _MOST_NAMES = 12
 
 
 def line_count(scene: Scene) -> int:
-    return 3 if scene.has_news or scene.is_physical or scene.scenario.network.fading else 2
+    has_talk = scene.has_news or scene.is_physical or bool(scene.scenario.network.fading)
+    return 2 + has_talk + bool(_rule_keys(scene))
 
 
 def draw_legend(
@@ -40,7 +50,7 @@ def draw_legend(
     focus: int,
     story: int,
 ) -> None:
-    """A line for teams and types, one for states, and one for news and links if there are any."""
+    """A line for teams and types, one for states, and where needed for further rules and talk."""
     teams = [
         (swatch(team_colour(team), 11, 11), f"team {name}")
         for team, name in enumerate(scene.teams[:_MOST_NAMES])
@@ -50,7 +60,12 @@ def draw_legend(
         for kind, name in enumerate(scene.types[:_MOST_NAMES])
     ]
     if scene.types and -1 in scene.task_kinds:
-        types.append((marks.task_mark(-1, _RADIUS, MUTED, PAPER), "any type"))
+        types.append(
+            (
+                marks.task_mark(-1, _RADIUS, MUTED, PAPER),
+                "any type" if scene.coupling is None else "any type, or several",
+            )
+        )
     types = _fitted(types, len(scene.types) > _MOST_NAMES, area.width // 2)
     room = area.width - sum(map(key_width, types))
     names = _fitted(teams, len(scene.teams) > _MOST_NAMES, room) + types
@@ -59,9 +74,9 @@ def draw_legend(
     else:
         states = _flight_keys(scene) if snapshot.flying else _planning_keys(scene, history)
     talk = _news_keys(scene, snapshot, focus, story) + _link_keys(scene, history, snapshot, focus)
-    for line, keys in enumerate(
-        (names, *(_fitted(it, False, area.width) for it in (states, talk)))
-    ):
+    rules = [] if snapshot.over else _rule_keys(scene)
+    others = [_fitted(keys, False, area.width) for keys in (states, rules, talk) if keys]
+    for line, keys in enumerate((names, *others)):
         draw_keys(surface, keys, area.left, area.top + LINE_HEIGHT * line + LINE_HEIGHT // 2)
 
 
@@ -108,6 +123,22 @@ def _flight_keys(scene: Scene) -> list[Key]:
 def _final_keys(scene: Scene) -> list[Key]:
     served = (marks.disc_mark(3.5, TEAMS[0]), "served by this team")
     return [_agent_key(), served, _missed_key(), *_failure_keys(scene), *_end_keys(scene)]
+
+
+def _rule_keys(scene: Scene) -> list[Key]:
+    keys = []
+    if scene.sizes.max(initial=1) > 1:
+        keys += [
+            (dot_mark(NONE, None), "free place"),
+            (dot_mark(NONE, TEAMS[0]), "place in a route"),
+            (empty_seat_mark(NONE, 6.0), "empty while others wait"),
+            (render_text("- - -"), "whom they wait for"),
+        ]
+    if len(scene.order):
+        keys.append((render_text("→", INK, 14), "must end before"))
+    if scene.scenario.uncertainty:
+        keys.append((render_text(late_text(5), ALARM, 10), "behind its plan"))
+    return keys
 
 
 def _news_keys(scene: Scene, snapshot: Snapshot, focus: int, story: int) -> list[Key]:

@@ -1,5 +1,6 @@
 """One row for each agent: its bundle while planning, and its timeline in flight."""
 
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
@@ -8,7 +9,7 @@ from pygame import Rect, Surface
 
 from tcbba_env.rendering import marks
 from tcbba_env.rendering.colours import ALARM, INK, MUTED, PAGE, PAPER, TEAMS, Colour, pale
-from tcbba_env.rendering.scene import Scene, claim_counts
+from tcbba_env.rendering.scene import Scene, claim_counts, service_ends, tasks_of
 from tcbba_env.rendering.text import clock_text, write
 from tcbba_env.scenario.world import FAILED, NONE
 from tcbba_env.viewer.history import History, bundles
@@ -17,11 +18,13 @@ from tcbba_env.viewer.playback import Moment
 
 _LABEL_WIDTH = 44
 _KEPT = 0.4
+_WAITING = pale(MUTED, 0.45)
 _FAILED = pale(ALARM, 0.18)
 
 
 class RowsPanel:
-    def __init__(self, scene: Scene, history: History, area: Rect) -> None:
+    def __init__(self, scene: Scene, history: History, span: float, area: Rect) -> None:
+        self._span = span
         self.scene, self.history, self.area = scene, history, area
         self.pitch = min((area.height - 50) / len(scene.fleet), 24)
         left, height = area.left + 10 + _LABEL_WIDTH, round(self.pitch * len(scene.fleet))
@@ -60,16 +63,18 @@ class RowsPanel:
                     marks.draw_mark(surface, cross, chip.center)
                     continue
                 surface.fill(pale(colours[task], _KEPT if task in had else 1.0), chip)
-                if claims[task] > 1:
+                if claims[task] > self.scene.sizes[task]:
                     _draw_contest(surface, chip)
 
     def draw_timeline(self, surface: Surface, moment: Moment) -> None:
         keys = [(swatch(TEAMS[0], 11, 9), "serving"), (swatch(INK, 11, 1), "flying")]
+        if self.history.waiting is not None:
+            keys.append((swatch(_WAITING, 11, 9), "waiting"))
         if (self.history.last.agents["activity"] == FAILED).any():
             keys.append((swatch(_FAILED, 11, 9), "failed"))
         draw_card(surface, self.area, "Timeline", keys)
         self._draw_labels(surface)
-        plot, horizon = self.plot, self.scene.horizon
+        plot, horizon = self.plot, self._span
         for index in range(len(self.scene.fleet)):
             surface.fill(pale(PAGE, 0.7), self._bar(index, 0, plot.width))
         past = round(self._across(moment.snapshot.time))
@@ -94,10 +99,12 @@ class RowsPanel:
 
         for sample, index in np.argwhere(history.travelling[:-1]).tolist():
             paint(index, history.times[sample], history.times[sample + 1], INK, thin=True)
-        for task in np.flatnonzero(last.served_by != NONE).tolist():
-            index, start = last.served_by[task], last.started[task]
-            paint(index, start, start + scene.tasks["duration"][task], scene.colours[index])
+        for index, start, end in _waits(history):
+            paint(index, start, end, _WAITING)
+        ends = service_ends(scene, last)
         for index, agent in enumerate(scene.fleet):
+            for task in np.flatnonzero(tasks_of(last, index)).tolist():
+                paint(index, last.started[task], ends[task], scene.colours[index])
             if agent.fails_at is not None and agent.fails_at <= scene.horizon:
                 paint(index, agent.fails_at, scene.horizon, _FAILED)
                 at = self._across(agent.fails_at) + 5, (index + 0.5) * self.pitch - 1
@@ -105,7 +112,7 @@ class RowsPanel:
         return canvas
 
     def _across(self, time: float) -> float:
-        return min(time, self.scene.horizon) / self.scene.horizon * self.plot.width
+        return min(time, self._span) / self._span * self.plot.width
 
     def _bar(self, index: int, start: float, end: float) -> Rect:
         top, bottom = round(index * self.pitch), round((index + 1) * self.pitch)
@@ -121,6 +128,14 @@ class RowsPanel:
             if index % every == 0:
                 at = tag.left - 3, tag.centery
                 write(surface, agent.id, at, INK, 10, anchor="midright", width=_LABEL_WIDTH - 4)
+
+
+def _waits(history: History) -> Iterator[tuple[int, float, float]]:
+    """The agent, the start and the end of each wait at a task."""
+    for index, waits in enumerate(() if history.waiting is None else history.waiting.T):
+        changes = np.flatnonzero(np.diff(waits[:-1], prepend=False, append=False))
+        for start, end in history.times[changes].reshape(-1, 2).tolist():
+            yield index, start, end
 
 
 def _draw_contest(surface: Surface, chip: Rect) -> None:

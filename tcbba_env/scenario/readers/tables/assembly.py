@@ -3,6 +3,7 @@
 import math
 import re
 from collections import Counter, defaultdict
+from dataclasses import replace
 from pathlib import Path
 from statistics import median
 
@@ -12,6 +13,7 @@ from tcbba_env.scenario.readers.decoding import read_text, split_lines
 from tcbba_env.scenario.readers.drafts import Draft, Entry, Settings
 from tcbba_env.scenario.readers.input_warnings import warn, warn_of_degrees
 from tcbba_env.scenario.readers.tables.columns import LABELS
+from tcbba_env.scenario.readers.tables.coupling import find_predecessors, join_needs, loosely
 from tcbba_env.scenario.readers.tables.headings import plain
 from tcbba_env.scenario.readers.tables.projection import project
 from tcbba_env.scenario.readers.tables.sheet import Sheet, find_sheet
@@ -55,6 +57,7 @@ def assemble(
             if earlier != value:
                 raise InputError(f"{place}, {key}: has another value in {earlier_place}")
         for kind, entry in table.entries(usual_kind, find_depots="agent" not in tables):
+            join_needs(entry)
             _unify_names(entry, kind, spellings)
             entries[kind].append(entry)
             if len(draft.agents) + len(depots) > limits.AGENTS:
@@ -62,6 +65,7 @@ def assemble(
     is_typed = all(sheet.is_typed for sheet in sheets.values())
     for kind, own in entries.items():
         _make_up_ids(own, kind, is_typed)
+    find_predecessors(draft.tasks)
     if draft.agents and depots:
         raise InputError(f"{depots[0].place}: a depot is for a table that lists no agents")
     if not (rows := draft.agents + depots + draft.tasks):
@@ -187,17 +191,21 @@ def _warn_of_far_tasks(draft: Draft, scenario: Scenario) -> None:
 
 def _unify_names(entry: Entry, kind: str, spellings: dict[tuple[str, str], str]) -> None:
     """Make one team of "North" and "north", or of "1" and "1.0". The first spelling stays."""
+
+    def unified(key: str, name: str) -> str:
+        return spellings.setdefault((key, loosely(name)), name)
+
+    if isinstance(needs := entry.values.get("needs"), dict):
+        entry.values["needs"] = Counter()
+        for name, count in needs.items():
+            entry.values["needs"][unified("type", name)] += count
     for key in ("team", "type"):
         if text := entry.values.get(key):
             is_list = key == "type" and kind != "task"
             parts = re.split("[|;,]", text) if is_list else [text]
             if len(parts) > limits.TYPES:
                 raise InputError(f"{entry.place}: more than the limit of {limits.TYPES:,} types")
-            names = [
-                spellings.setdefault((key, re.sub(r"^(\d+)\.0$", r"\1", name.casefold())), name)
-                for name in map(str.strip, parts)
-                if name
-            ]
+            names = [unified(key, name) for name in map(str.strip, parts) if name]
             entry.values[key] = names[0] if len(names) == 1 else names
 
 
@@ -213,7 +221,8 @@ def _central_depots(draft: Draft) -> list[Entry]:
     """A depot amid the tasks of each team."""
     placeholder = Entry(draft.source, {"id": "a0", "x": 0, "y": 0})
     teams = defaultdict(list)
-    for task in Draft(draft.source, [placeholder], draft.tasks).finish().tasks:
+    for_one = [replace(task, values=task.values | {"needs": 1}) for task in draft.tasks]
+    for task in Draft(draft.source, [placeholder], for_one).finish().tasks:
         teams[task.team].append(task)
     if len(teams) > 1:
         teams.pop(None, None)

@@ -6,7 +6,14 @@ from typing import NamedTuple
 
 from tcbba_env.scenario.readers.input_warnings import warn
 from tcbba_env.scenario.readers.numerals import readings
-from tcbba_env.scenario.readers.tables.headings import COLUMN_NAMES, COLUMNS, Meaning, plain
+from tcbba_env.scenario.readers.tables.coupling import type_in_heading
+from tcbba_env.scenario.readers.tables.headings import (
+    COLUMN_NAMES,
+    COLUMNS,
+    NEVER_MISSPELT,
+    Meaning,
+    plain,
+)
 from tcbba_env.scenario.readers.tables.sheet import Row, Sheet, errors_at
 from tcbba_env.support.errors import InputError, brief, suggestion
 
@@ -35,11 +42,13 @@ class Column(NamedTuple):
 
 
 def find_columns(sheet: Sheet) -> dict[str, Column]:
-    """The column of each field that the sheet has."""
+    """The column of each field that the sheet has. That of the needs for a type is `needs.TYPE`."""
     place, names = sheet.place(sheet.header), set(map(plain, sheet.header.cells))
     meanings = [
         (Column(*pair), COLUMN_NAMES.meaning(pair[1])) for pair in enumerate(sheet.header.cells)
     ]
+    by_type = _columns_of_needs(meanings, sheet)
+    meanings = [pair for pair in meanings if pair[0] not in by_type.values()]
     fields = {meaning.field for _, meaning in meanings if meaning}
     in_degrees = fields >= {"lon", "lat"} and not fields >= {"x", "y"}
     unused = _IN_METRES if in_degrees else _IN_DEGREES
@@ -78,13 +87,27 @@ def find_columns(sheet: Sheet) -> dict[str, Column]:
         shown = ", ".join(_with_hint(column, fields) for column in sorted(ignored))
         warn(place, f"ignored unknown or redundant columns: {shown}")
     _warn_of_mixed_units(columns, place)
-    return columns
+    return columns | by_type
+
+
+def _columns_of_needs(
+    meanings: list[tuple[Column, Meaning | None]], sheet: Sheet
+) -> dict[str, Column]:
+    types = {
+        name.strip().casefold()
+        for column, meaning in meanings
+        if meaning and meaning.field == "type"
+        for cell in set(map(column.cell, sheet.body))
+        for name in re.split("[|;,]", cell)
+    }
+    named = ((type_in_heading(column.heading, types), column) for column, _ in meanings)
+    return {f"needs.{name}": column for name, column in named if name}
 
 
 def _refuse_misspelling(column: Column, fields: set[str], sheet: Sheet) -> None:
     """Only where the table lacks the field, and the cells would fit it. Exports have many words."""
     field, spelling = COLUMN_NAMES.misspelt(column.heading) or ("notes", "")
-    if field in fields or field in ("id", "notes"):
+    if field in fields or field in ("id", "notes", *NEVER_MISSPELT):
         return
     cells = list(filter(None, map(column.cell, sheet.body)))
     if field in WORDS or not cells or any(map(readings, cells)):

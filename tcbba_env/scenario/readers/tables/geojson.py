@@ -11,6 +11,7 @@ from tcbba_env.scenario.model import Scenario
 from tcbba_env.scenario.readers.drafts import Settings
 from tcbba_env.scenario.readers.input_warnings import warn
 from tcbba_env.scenario.readers.tables.assembly import assemble
+from tcbba_env.scenario.readers.tables.coupling import type_in_heading
 from tcbba_env.scenario.readers.tables.headings import COLUMN_NAMES, SETTING_NAMES
 from tcbba_env.scenario.readers.tables.sheet import Row, Sheet, trimmed
 from tcbba_env.support.errors import InputError, InputWarning, brief
@@ -49,12 +50,23 @@ def read_geojson(data: dict[str, Any], source: str, agents: int | None) -> Scena
         return assemble({"task": sheet}, source, fleet, settings)
 
     properties = list(dict.fromkeys(key for _, cells in points for key in cells))[2:]
-    known = [it for it in properties if COLUMN_NAMES.meaning(it)][: limits.COLUMNS]
+    types = {
+        name.casefold()
+        for _, cells in points
+        for key, value in cells.items()
+        if _is(key, "type")
+        for name in _text(value).split("|")
+    }
+    # No export has these by chance, and a plan that lacks them would be another job's.
+    rules = [it for it in properties if _is(it, "needs", "after") or type_in_heading(it, types)]
+    known = [it for it in properties if COLUMN_NAMES.meaning(it) or it in rules][: limits.COLUMNS]
     if unknown := [it for it in properties if it not in known]:
         warn(source, f"ignored unknown properties: {_some(unknown)}")
     is_mission = any(cells.get("kind") in ("agent", "depot") for _, cells in points)
     if not is_mission:
-        known = _fitting(known, lambda headings: read(headings, agents or 1))
+        others = [it for it in known if it not in rules]
+        fitting = _fitting(others, lambda headings: read(headings, agents or 1))
+        known = fitting + [it for it in known if it in rules]
     return read(known, agents)
 
 

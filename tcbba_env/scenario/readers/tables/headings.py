@@ -91,14 +91,29 @@ COLUMNS = {
     ),
     "release": Field("release_time appears_at", _TIME, "release_date"),
     "known_to": Field(),
+    "needs": Field(
+        "agents_needed vehicles_needed robots_needed drones_needed uavs_needed coalition_size "
+        "agents_required vehicles_required robots_required drones_required uavs_required "
+        "required_agents required_vehicles required_robots required_drones required_uavs",
+        fallbacks="num_agents num_vehicles num_robots n_agents n_vehicles n_robots min_agents "
+        "number_of_agents number_of_vehicles number_of_robots team_size crew_size",
+    ),
+    "after": Field(
+        "predecessor predecessors depends_on dependency dependencies prerequisite prerequisites "
+        "preceded_by after_task after_tasks comes_after must_follow"
+    ),
     "notes": Field("note comment comments description remark remarks"),
 }
+# A table that was read before these were known must not be refused for a near miss, as "seeds".
+NEVER_MISSPELT = ("needs", "after", "endurance")
 SETTINGS = {
     "name": Field(),
     "horizon": Field("time_limit tmax", _TIME),
     "step_seconds": Field("", _TIME),
     "distance_decimals": Field(),
     "distance_rounding": Field(),
+    "objective": Field(),
+    "uncertainty": Field("", _SHARE),
     "network.agents": Field("", _LENGTH),
     "network.teams": Field("", _LENGTH),
     "network.loss": Field("loss", _SHARE),

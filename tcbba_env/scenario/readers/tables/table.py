@@ -4,6 +4,7 @@ import math
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
+from difflib import get_close_matches
 from typing import Any
 
 from tcbba_env.scenario.model import Agent, Task
@@ -11,6 +12,7 @@ from tcbba_env.scenario.readers.drafts import Entry
 from tcbba_env.scenario.readers.input_warnings import warn
 from tcbba_env.scenario.readers.numerals import Numerals, readings
 from tcbba_env.scenario.readers.tables.columns import WORDS, find_columns, kind_of, known_kind
+from tcbba_env.scenario.readers.tables.coupling import NOTHING, read_needs
 from tcbba_env.scenario.readers.tables.headings import SETTING_NAMES, Meaning, plain
 from tcbba_env.scenario.readers.tables.sheet import Row, Sheet, errors_at
 from tcbba_env.support.errors import InputError, brief
@@ -25,13 +27,13 @@ _FIELDS = {
     "task": _TASK_FIELDS,
 }
 _MOST = dict.fromkeys(("lon", "lat", "end_lon", "end_lat"), 360.0)
-_UNLIMITED = ("max_tasks", "fails_at", "latest", *_ENDS)
+_UNLIMITED = ("max_tasks", "fails_at", "latest", "needs", "endurance", *_ENDS)
 _WORDY_SETTINGS = ("network.agents", "network.teams", "network.channels", "distance_rounding")
 _TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _COMMENT = ("#", "//", "```")
 _DEPOT = re.compile(r"d[eé]p[oô]t[\W_]?\d*", re.I)
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]+[!?])")
-_NOTHING = ("-", "\N{EN DASH}", "na", "n/a", "none")
+_OBJECTIVES = {"makespan": "makespan", "reward": "reward", "score": "reward", "profit": "reward"}
 
 
 class Table:
@@ -50,7 +52,7 @@ class Table:
             (
                 (column.cell(row), _MOST.get(name, math.inf))
                 for name, column in self.columns.items()
-                if name not in WORDS
+                if name not in (*WORDS, "after")
                 for row in self._rows
             ),
             points_are_usual=sheet.separator == ",",
@@ -68,9 +70,14 @@ class Table:
                     yield key, self._sheet.place(row), from_text(text)
                 elif key == "network.free_planning":
                     yield key, self._sheet.place(row), _TRUTHS.get(text.casefold(), text)
+                elif key == "objective":
+                    if objective := _objective(text, self._sheet.place(row)):
+                        yield key, self._sheet.place(row), objective
                 elif key in _WORDY_SETTINGS and not readings(text):
                     yield key, self._sheet.place(row), text.casefold()
                 else:
+                    if text.endswith("%"):
+                        text, meaning = text[:-1].strip(), meaning._replace(unit="%")
                     number = self._numerals.read(text) * SETTING_NAMES.factor(meaning)
                     yield key, self._sheet.place(row), number
 
@@ -108,7 +115,7 @@ class Table:
                 with errors_at(f"{self._sheet.place(row)}, column {brief(self._headings[name])}"):
                     if name == "kind":
                         kind = kind_of(cells[name])
-                    elif name not in self._fields[kind]:
+                    elif name.partition(".")[0] not in self._fields[kind]:
                         if _says_something(cells[name]):
                             strays[kind, name].append(row)
                     elif (value := self._value(name, cells[name])) is not None:
@@ -118,9 +125,13 @@ class Table:
         for (kind, name), rows in strays.items():
             self._check_strays(kind, name, rows, counts[kind])
 
-    def _value(self, name: str, text: str) -> str | float | None:
-        if not text or (name in _UNLIMITED and text.casefold() in _NOTHING):
+    def _value(self, name: str, text: str) -> Any:
+        if not text or (name.partition(".")[0] in _UNLIMITED and text.casefold() in NOTHING):
             return None
+        if name == "after":
+            return text
+        if name == "needs":
+            return read_needs(text, self._numerals.read)
         if name in WORDS:
             return text.casefold() if name == "known_to" else from_text(text)
         return self._numerals.read(text, _MOST.get(name, math.inf)) * self.columns[name].factor
@@ -200,5 +211,16 @@ class Table:
         return None
 
 
+def _objective(text: str, place: str) -> str | None:
+    """A title may well be "Objective: inspect the bridges"."""
+    word = re.sub(r"^(min|max)(imi[sz]e|imum)?(the)?", "", plain(text)).removesuffix("s")
+    if word in _OBJECTIVES:
+        return _OBJECTIVES[word]
+    if get_close_matches(word, _OBJECTIVES, cutoff=0.8):
+        return text  # A slip, which the model names.
+    warn(place, f"ignored the objective {brief(text)}, which is neither 'reward' nor 'makespan'")
+    return None
+
+
 def _says_something(text: str) -> bool:
-    return text.casefold() not in ("", *_NOTHING) and 0 not in readings(text).values()
+    return text.casefold() not in ("", *NOTHING) and 0 not in readings(text).values()
