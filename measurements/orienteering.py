@@ -16,7 +16,7 @@ from pyvrp.stop import MaxRuntime
 
 from tcbba_baselines.search.allocator import Search
 from tcbba_env import InputError, Planner, Scenario, Situation, load_scenario, run
-from tcbba_env.simulator.travel import distance
+from tcbba_env.simulator.lines import distance
 
 TICKS = 10_000  # To a second: PyVRP counts in whole numbers.
 PRIZE = 100  # PyVRP minimises distance plus missed prizes. A point is worth this much distance.

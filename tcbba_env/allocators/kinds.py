@@ -29,7 +29,7 @@ class Allocator:
 
     hears: Hears
     resolution: ClassVar[float] = 0.0  # It rounds values to this, so `run` warns of smaller ones.
-    refuses: tuple[str, ...] = ()  # Those of `MEETING_KEYS` that it would ignore.
+    refuses: tuple[str, ...] = ()  # The keys of a scenario that it would ignore.
 
     def warm_up(self) -> None:
         """Called before each run, off the clock: the place to compile code or load a model."""
@@ -60,7 +60,7 @@ class DispatchAllocator(Allocator, ABC):
 
     hears: Hears = "merged"
     choices: int | None = DEFAULT_CHOICES  # None offers every task.
-    refuses: tuple[str, ...] = MEETING_KEYS
+    refuses: tuple[str, ...] = ("needs", "after", "objective")
 
     @abstractmethod
     def policy(self, briefing: Briefing) -> DispatchPolicy:

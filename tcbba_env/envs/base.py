@@ -18,6 +18,7 @@ from tcbba_env.envs.lanes import Lane, Slot
 from tcbba_env.jit import Array
 from tcbba_env.scenario.model import Scenario
 from tcbba_env.simulator.briefing import Briefing
+from tcbba_env.simulator.columns import AGENT_COLUMNS, to_table
 from tcbba_env.simulator.state import Simulation, Tally
 from tcbba_env.support.errors import AllocatorError, InputError, brief, suggestion
 
@@ -62,7 +63,10 @@ class SimulatedEnv(ParallelEnv):  # type: ignore[misc]
         self.agents: list[str] = []
         world = lane.episodes.first_draws[0].world
         self.state_space = numbers(
-            2 + world.agents.view(float).size + world.tasks.view(float).size + 2 * len(world.tasks)
+            2
+            + len(world.agents) * len(AGENT_COLUMNS)
+            + world.tasks.view(float).size
+            + 2 * len(world.tasks)
         )
         self._lane = lane
         self._display = Display(lane)
@@ -111,7 +115,7 @@ class SimulatedEnv(ParallelEnv):  # type: ignore[misc]
         return np.concatenate(
             (
                 (simulation.clock.now, simulation.clock.flying),
-                simulation.fleet.present.view(float),
+                to_table(simulation.fleet.present, AGENT_COLUMNS).ravel(),
                 tasks.view(float),
                 services["agent"],
                 services["start"],

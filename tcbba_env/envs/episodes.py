@@ -9,6 +9,7 @@ import numpy as np
 from tcbba_env.allocators.kinds import MEETING_KEYS
 from tcbba_env.envs.draws import Draw
 from tcbba_env.scenario import limits
+from tcbba_env.scenario.grounding import GROUND_KEYS
 from tcbba_env.scenario.loading import ScenarioLike, resolve
 from tcbba_env.scenario.model import Scenario
 from tcbba_env.scenario.seeds import checked_seed, training_seed
@@ -58,7 +59,7 @@ class Walk:
 class Mixture:
     """Worlds of any size, from one scenario or several. The seed s takes number s mod k of k."""
 
-    _refused: tuple[str, ...] = MEETING_KEYS
+    _refused: tuple[str, ...] = (*MEETING_KEYS, *GROUND_KEYS)
 
     def __init__(
         self,
@@ -130,7 +131,7 @@ class Episodes(Mixture):
         if _shape(self.episode_of(draw)) != _shape(self.samples[0]):
             raise InputError(
                 f"seed {draw.seed}: a generator must keep its numbers of agents, teams and tasks, "
-                "its delay and jitter, and whether it has channels, a bit rate and tasks that are "
+                "its delay and jitter, and whether it has channels, a bit rate, free flight and "
                 "news, and with coalitions its types and its longest `after`, because an "
                 "environment's spaces are fixed"
             )
@@ -182,4 +183,5 @@ def _shape(episode: Episode) -> tuple[int, ...]:
     radio = wiring.radio
     sizes: tuple[int, ...] = len(world.agents), len(world.tasks), len(wiring.teams)
     sizes += tuple(part.shape[1] for part in world.coupling or ())
+    sizes += (bool(wiring.grounding and wiring.grounding.free_flight),)
     return *sizes, radio.delay, radio.jitter, radio.physical, wiring.is_metered, radio.news

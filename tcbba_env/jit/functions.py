@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
-from functools import cached_property, partial
+from functools import cached_property, partial, wraps
 from typing import Any, TypeVar, cast
 
 import numba
@@ -16,6 +16,7 @@ from numba.core.typing.templates import infer_global
 from tcbba_env.jit import fingerprints
 from tcbba_env.jit.cache import DiskCache
 from tcbba_env.jit.pipeline import HelperCompiler, KernelCompiler
+from tcbba_env.jit.references import marked_class
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -50,6 +51,29 @@ def helper(function: Function) -> Function:
 def inline(function: Function) -> Function:
     """A small `helper` for hot loops, which is always inlined."""
     return _register(function, inlined=True)
+
+
+def inline_unless(kind: type, other: Callable[..., Any]) -> Callable[[Function], Function]:
+    """As `inline`, but `other` is called instead if the first argument is a `kind`.
+
+    `kind` is marked `by_reference`. The choice is made by the compiler, and costs nothing.
+    """
+
+    def decorate(function: Function) -> Function:
+        @wraps(function)
+        def either(rules: Any, *arguments: Any, **keywords: Any) -> Any:
+            return (other if isinstance(rules, kind) else function)(rules, *arguments, **keywords)
+
+        def for_types(kinds: Any, _keywords: Any) -> Callable[..., Any]:
+            return other if marked_class(kinds[0]) is kind else function
+
+        if not DISABLED:
+            _HELPERS.append(_Helper(function, inlined=True))
+            _HELPERS[-1]._compiler._get_implementation = for_types
+            infer_global(either, numba.types.Dispatcher(_HELPERS[-1]))
+        return cast(Function, either)
+
+    return decorate
 
 
 def stopwatch() -> float:

@@ -33,7 +33,8 @@ class Record:
     columns: ClassVar[tuple[str, ...]]
 
     def __init_subclass__(cls) -> None:
-        fields = inspect.get_annotations(cls, eval_str=True)
+        fields = {name: cls.dtype[name] for name in getattr(cls, "columns", ())}  # Of its base.
+        fields |= inspect.get_annotations(cls, eval_str=True)
         cls.dtype = np.dtype((_Row, list(fields.items())), align=True)
         cls.columns = tuple(fields)
 

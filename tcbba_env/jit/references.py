@@ -47,6 +47,11 @@ def by_reference(named_tuple: Class) -> Class:
     return named_tuple
 
 
+def marked_class(kind: Any) -> type | None:
+    """The class of a numba type, if that is marked `by_reference`."""
+    return kind.target.instance_class if isinstance(kind, Reference) else None
+
+
 def reference(named_tuple: Tuple) -> Tuple:
     """A tuple of a marked class that a kernel has made. It lasts until the function returns."""
     return named_tuple

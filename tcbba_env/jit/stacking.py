@@ -12,7 +12,7 @@ from numba.extending import lower_builtin, type_callable
 from numpy.typing import DTypeLike
 
 from tcbba_env.jit.records import Array
-from tcbba_env.jit.references import Reference
+from tcbba_env.jit.references import Class, Reference, marked_class
 
 State = TypeVar("State")
 Layout: TypeAlias = tuple[DTypeLike, *tuple[int, ...]]
@@ -22,6 +22,23 @@ Layout: TypeAlias = tuple[DTypeLike, *tuple[int, ...]]
 np.empty(2**24, np.uint8)
 
 _COUNT, _ITEM_SIZE, _DATA, _SHAPE, _STRIDES = range(2, 7)  # Numba's fields of an array.
+
+
+_SHARED: set[type | None] = set()
+
+
+def shared(named_tuple: Class) -> Class:
+    """Marks a `by_reference` class of which a stack holds only one, for all of its members."""
+    _SHARED.add(named_tuple)
+    return named_tuple
+
+
+def _is_shared(part: Any) -> bool:
+    return part is None or type(part) in _SHARED
+
+
+def _is_shared_type(kind: Any) -> bool:
+    return kind == types.none or marked_class(kind) in _SHARED
 
 
 def size_of(layout: Layout) -> int:
@@ -50,9 +67,9 @@ def stack(states: Sequence[State]) -> State:
     arrays = iter(empty_arrays(len(states), *layouts))
 
     def shaped_like(model: Any) -> Any:
-        if isinstance(model, tuple):
-            return type(model)(*map(shaped_like, model))
-        return None if model is None else next(arrays)
+        if _is_shared(model):
+            return model
+        return type(model)(*map(shaped_like, model)) if isinstance(model, tuple) else next(arrays)
 
     stacked = shaped_like(states[0])
     for index, state in enumerate(states):
@@ -68,9 +85,11 @@ def repeat(record: State, count: int) -> State:
 def member(stacked: State, index: int) -> State:
     """One member of a stack, as views into it. Works in Python and in kernels."""
     whole: Any = stacked
+    if _is_shared(whole):
+        return stacked
     if isinstance(whole, tuple):
         return cast(State, type(whole)(*(member(part, index) for part in whole)))
-    return cast(State, None if whole is None else whole[index])
+    return cast(State, whole[index])
 
 
 def other_member(old: State, stacked: State, index: int) -> State:
@@ -88,13 +107,15 @@ def put(stacked: Any, index: int, state: Any) -> None:
 
 
 def _leaves(state: Any) -> list[Any]:
+    if _is_shared(state):
+        return []
     if isinstance(state, tuple):
         return [leaf for part in state for leaf in _leaves(part)]
-    return [] if state is None else [state]
+    return [state]
 
 
 def _member_type(stacked: Any) -> Any:
-    if stacked == types.none:
+    if _is_shared_type(stacked):
         return stacked
     if isinstance(stacked, Reference):
         return Reference(_member_type(stacked.target))
@@ -122,7 +143,7 @@ def _lower_other_member(context: Any, builder: Any, signature: Any, arguments: A
 
 def _take(context: Any, builder: Any, kind: Any, stacked: Any, index: Any) -> Any:
     """A member of a stack of the type `kind`."""
-    if kind == types.none:
+    if _is_shared_type(kind):
         return stacked
     if isinstance(kind, Reference):
         taken = _take(context, builder, kind.target, builder.load(stacked), index)
@@ -150,6 +171,8 @@ def _take(context: Any, builder: Any, kind: Any, stacked: Any, index: Any) -> An
 
 def _overwrite(context: Any, builder: Any, kind: Any, source: Any, target: Any, index: Any) -> None:
     """`source` points to a part of the stack, and `target` to that part of the member."""
+    if _is_shared_type(kind):
+        return
     if isinstance(kind, Reference):
         _overwrite(context, builder, kind.target, builder.load(source), builder.load(target), index)
     elif hasattr(kind, "fields"):
@@ -157,9 +180,9 @@ def _overwrite(context: Any, builder: Any, kind: Any, source: Any, target: Any, 
             inner_source = cgutils.gep_inbounds(builder, source, 0, place)
             inner_target = cgutils.gep_inbounds(builder, target, 0, place)
             _overwrite(context, builder, part, inner_source, inner_target, index)
-    elif kind != types.none and kind.ndim == 1:
+    elif kind.ndim == 1:
         builder.store(_take(context, builder, kind, builder.load(source), index), target)
-    elif kind != types.none:
+    else:
         data = _start_of_row(builder, builder.load(source), index)
         builder.store(data, cgutils.gep_inbounds(builder, target, 0, _DATA))
 

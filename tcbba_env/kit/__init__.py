@@ -83,19 +83,24 @@ from tcbba_env.kit.paths import (
 )
 from tcbba_env.kit.routes import can_fly, has_been_to
 from tcbba_env.kit.situations import checked_situation
+from tcbba_env.scenario.grounding import GROUND_KEYS
 from tcbba_env.scenario.world import (
     FAILED,
     FLYING,
     HOMING,
     IDLE,
     NONE,
+    ROAMING,
     SERVING,
     AgentRow,
     Coupling,
     Rules,
     TaskRow,
     World,
+    agent_record,
 )
+from tcbba_env.simulator.briefing import fleet_rows, new_rules
+from tcbba_env.simulator.lines import Place, distance, leg_length
 from tcbba_env.simulator.places import Seat, open_places, take_place
 from tcbba_env.simulator.state import (
     BUSY,
@@ -117,11 +122,10 @@ from tcbba_env.simulator.timing import (
     visit_after,
 )
 from tcbba_env.simulator.travel import (
-    Place,
-    distance,
     fly_towards,
     has_shortcuts,
-    leg_length,
+    horizon_of,
+    keeps_to_legs,
     time_to_end,
     travel_time,
 )
@@ -137,6 +141,7 @@ __all__ = [
     "FLEET",
     "FLYING",
     "FOUND_TAKEN",
+    "GROUND_KEYS",
     "HOMING",
     "IDLE",
     "LAUNCH",
@@ -149,6 +154,7 @@ __all__ = [
     "RADIO",
     "REFUSED",
     "RESET",
+    "ROAMING",
     "SERVED",
     "SERVING",
     "TEAM",
@@ -181,6 +187,7 @@ __all__ = [
     "Visit",
     "World",
     "address_of",
+    "agent_record",
     "beats",
     "beliefs_in",
     "beliefs_size",
@@ -207,6 +214,7 @@ __all__ = [
     "fill",
     "find_candidate",
     "first_visit",
+    "fleet_rows",
     "fly_towards",
     "forget",
     "get_number",
@@ -214,10 +222,12 @@ __all__ = [
     "has_bit",
     "has_shortcuts",
     "helper",
+    "horizon_of",
     "hush",
     "inline",
     "insert",
     "is_sealed",
+    "keeps_to_legs",
     "kernel",
     "last_start",
     "lazy",
@@ -229,6 +239,7 @@ __all__ = [
     "names_only_parties",
     "new_boards",
     "new_paths",
+    "new_rules",
     "next_claim",
     "note_of",
     "open_places",

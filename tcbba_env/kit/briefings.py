@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any, get_args
 
+from tcbba_env.ground.terrain import Terrain
 from tcbba_env.scenario import limits
 from tcbba_env.scenario.model import Objective
 from tcbba_env.scenario.world import NONE
@@ -62,6 +63,17 @@ def _demands(briefing: Briefing) -> Iterator[tuple[str, bool]]:
     yield "serves", _is_table(briefing.serves, agents, lambda it: _within(it, 0, limits.TYPES))
     yield "sensor_ranges", _is_table(ranges, agents, lambda it: 0 <= it <= _LARGEST)
     yield "fleet", len(fleet) in (0, agents) and all(map(_is_at_its_start, fleet, teams))
+    if (grounding := briefing.grounding) is not None:
+        sizes = {len(fleet), len(grounding.terrains), len(grounding.endurances)}
+        is_sound = sizes == {agents} and _within(grounding.endurances, 0, _LARGEST)
+        yield "grounding", is_sound and all(map(_is_terrain, set(grounding.terrains)))
+
+
+def _is_terrain(terrain: Terrain) -> bool:
+    """Shapely looks at the polygons when the ground is built."""
+    places = len(terrain.places)
+    is_square = len(terrain.seconds) == places and all(len(it) == places for it in terrain.seconds)
+    return is_square and all(len(zone) >= 3 for zone in terrain.zones)
 
 
 def _is_table(rows: Sequence[Any], count: int, is_sound: Callable[[Any], bool]) -> bool:

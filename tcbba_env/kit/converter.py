@@ -10,8 +10,8 @@ from tcbba_env.kit.briefings import check_briefing
 from tcbba_env.kit.coupling import check_coupling, skills_of
 from tcbba_env.scenario import limits
 from tcbba_env.scenario.world import FLYING, NONE, AgentRow, Coupling, TaskRow
-from tcbba_env.simulator.briefing import Briefing
-from tcbba_env.simulator.columns import AGENT_COLUMNS, TASK_COLUMNS, to_rows
+from tcbba_env.simulator.briefing import Briefing, fleet_rows
+from tcbba_env.simulator.columns import AGENT_COLUMNS, TASK_COLUMNS, to_rows, to_table
 from tcbba_env.simulator.state import MOST_TOLD, Actions, Header
 from tcbba_env.simulator.view import Inbox, View
 from tcbba_env.support.errors import InputError
@@ -56,6 +56,9 @@ class Converter:
             queue=(np.float64, (2,)),
             team_queue=(np.float64, (2,)),
         )
+        grounding = briefing.grounding
+        self._own_row = fleet_rows(briefing)[[briefing.agent]] if grounding else AgentRow.zeros(1)
+        self._free_flight = grounding is not None and grounding.free_flight
         self._skills = skills_of(briefing)
         if briefing.coupling_columns is not None:
             types, self._most_after = briefing.coupling_columns
@@ -80,7 +83,9 @@ class Converter:
     def view(self, observation: Observation) -> View:
         """The observation for a kernel, if it is one of the briefing's mission."""
         seen = {key: self._array(observation, key) for key in self._layouts} | self._unused
-        me = to_rows(seen["self"], AgentRow)[0]
+        row = self._own_row.copy()
+        to_table(row, AGENT_COLUMNS)[:] = seen["self"]
+        me = row[0]
         tasks = self._tasks
         lowest = 0 if me["activity"] == FLYING else NONE
         if not lowest <= me["task"] < tasks:
@@ -139,6 +144,11 @@ class Converter:
             "team_message": self._messages[1],
             "digest": np.array([numbers.pop("digest")]),
         }
+        roams = numbers.pop("roams")
+        waypoint = np.array([numbers.pop("waypoint_x"), numbers.pop("waypoint_y")])
+        if self._free_flight:
+            numbers["roam"] = int(roams)
+            arrays["waypoint"] = waypoint
         counts = numbers.pop("told"), numbers.pop("team_told")
         if self._tell.size:
             arrays["tell"], arrays["team_tell"] = map(_tell, self._tell, counts)

@@ -1,7 +1,7 @@
 """An agent's path through some candidate tasks, and what inserting or removing one changes."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,9 +17,11 @@ from tcbba_env.jit import (
     helper,
     inline,
 )
-from tcbba_env.scenario.world import NONE, AgentRow, Rules, TaskRow
+from tcbba_env.scenario.world import NONE, AgentRow, GroundRules, Rules, TaskRow, agent_record
+from tcbba_env.simulator.briefing import Briefing, new_rules
+from tcbba_env.simulator.lines import TOLERANCE
 from tcbba_env.simulator.timing import last_start, visit, visit_after
-from tcbba_env.simulator.travel import TOLERANCE, travel_time
+from tcbba_env.simulator.travel import travel_time
 
 # The rows of `columns`, which holds the candidates side by side for vector instructions.
 X, Y, VALUE, DURATION, DISCOUNT, EARLIEST, DEADLINE = range(7)
@@ -88,10 +90,15 @@ def path_layouts(tasks: int) -> list[Layout]:
 
 def new_paths(count: int, tasks: int, rules: object, pinned: bool = False) -> Path:
     """A stack of `count` empty paths. `rules` is a `Briefing`, or the rules of a `World`."""
+    stacked: Any = rules
+    if isinstance(rules, Briefing):
+        stacked = new_rules(rules, count)
+    elif not isinstance(rules, GroundRules):
+        stacked = Rules.stack(count, **{name: getattr(rules, name, 0) for name in Rules.columns})
     return Path(
         PathState.stack(count, pinned=pinned),
-        Rules.stack(count, **{name: getattr(rules, name) for name in Rules.columns}),
-        AgentRow.stack(count),
+        stacked,
+        agent_record(stacked).stack(count),
         *empty_arrays(count, *path_layouts(tasks)),
     )
 

@@ -10,7 +10,7 @@ from tcbba_env.allocators.kinds import Situation
 from tcbba_env.jit import Array, inline, kernel, view_as
 from tcbba_env.kit.coupling import check_coupling
 from tcbba_env.scenario import limits
-from tcbba_env.scenario.world import AgentRow, Coupling, Rules, TaskRow
+from tcbba_env.scenario.world import Coupling, GroundRules, Rules, TaskRow, agent_record
 from tcbba_env.support.errors import InputError, brief
 
 _LARGEST = 1e15
@@ -19,7 +19,7 @@ _LARGEST = 1e15
 def checked_situation(situation: Situation) -> Situation:
     """The same situation, with arrays that kernels can trust. Otherwise it raises `InputError`."""
     world = situation.world
-    agents = _rows("agents", world.agents, AgentRow.dtype, 1, limits.AGENTS)
+    agents = _rows("agents", world.agents, agent_record(world.rules).dtype, 1, limits.AGENTS)
     tasks = _rows("tasks", world.tasks, TaskRow.dtype, 0, limits.TASKS)
     can_serve = np.ascontiguousarray(world.can_serve, bool)
     if can_serve.shape != (len(agents), len(tasks)):
@@ -27,7 +27,11 @@ def checked_situation(situation: Situation) -> Situation:
             f"situation: can_serve has the shape {can_serve.shape}, "
             f"and there are {len(agents)} agents and {len(tasks)} tasks"
         )
-    if getattr(world.rules, "dtype", None) != Rules.dtype or world.rules.shape:  # type: ignore[attr-defined]
+    if isinstance(world.rules, GroundRules):
+        maps = len(world.rules.ground.maps)
+        if not np.isin(agents["map"], range(maps)).all():
+            raise InputError(f"situation: each agent's map must be from 0 to {maps - 1}")
+    elif getattr(world.rules, "dtype", None) != Rules.dtype or world.rules.shape:  # type: ignore[attr-defined]
         raise InputError(f"situation: the rules must be one record, got {brief(world.rules)}")
     if not _has_sound_numbers(world.rules, agents, tasks):
         raise InputError(

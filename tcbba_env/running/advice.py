@@ -16,7 +16,7 @@ FEWEST_TIES = 10  # With fewer tasks, a bad order costs little.
 
 def warn_of_bids(world: World, allocator: Allocator) -> None:
     """Before the mission."""
-    if world.rules["seeks_makespan"]:
+    if world.rules.seeks_makespan:
         return
     tasks = world.tasks
     name, values = type(allocator).__name__, tasks["value"]
@@ -41,7 +41,7 @@ def warn_of_long_planning(simulation: Simulation, allocator: Allocator) -> None:
     clock, world = simulation.clock, simulation.world
     round_seconds = float(simulation.radio["round_seconds"])
     planned_until = clock["launch_time"] if clock["flying"] else clock["now"]
-    if not round_seconds or planned_until <= world.rules["horizon"] / 2:
+    if not round_seconds or planned_until <= world.rules.horizon / 2:
         return
     releases = world.tasks["release"]
     has_new_tasks = ((releases > 0) & (releases <= planned_until)).any()

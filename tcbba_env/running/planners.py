@@ -54,7 +54,7 @@ def play_planner(planner: Planner, mission: Mission) -> Simulation:
             open_tasks = _open_tasks(simulation)
             new = np.flatnonzero(planned[open_tasks] == 0).tolist()
             situation = _situation(simulation, open_tasks.tolist(), new, foreseen, random)
-            if planner.foresees and world.rules["uncertainty"]:
+            if planner.foresees and world.rules.uncertainty:
                 situation = replace(situation, luck=all_luck(simulation))
             plan = mission.timed(planner.plan, situation)
             for index, route in enumerate(_checked_plan(plan, len(world.agents), len(open_tasks))):
@@ -137,7 +137,7 @@ def _situation(
     fails_at: Array,
     random: np.random.Generator,
 ) -> Situation:
-    agents = simulation.fleet.present.copy()
+    agents = simulation.fleet.shown.copy()
     agents["room"][agents["activity"] == FAILED] = 0
     place_of = {task: place for place, task in enumerate(open_tasks)}
     agents["task"] = [place_of.get(task, NONE) for task in agents["task"]]

@@ -2,15 +2,28 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, get_args
+from typing import Any, cast, get_args
 
 import numpy as np
 
+from tcbba_env.ground.building import reachable
+from tcbba_env.ground.state import Spot
 from tcbba_env.jit import Array
 from tcbba_env.scenario import limits
+from tcbba_env.scenario.grounding import grounded_agents, grounded_rules, grounding_of
 from tcbba_env.scenario.latest import keeps_latest
-from tcbba_env.scenario.model import KnownTo, Scenario
-from tcbba_env.scenario.world import IDLE, NONE, AgentRow, Coupling, Rules, TaskRow, World
+from tcbba_env.scenario.model import Agent, KnownTo, Scenario
+from tcbba_env.scenario.world import (
+    IDLE,
+    NONE,
+    AgentRow,
+    Coupling,
+    GroundRules,
+    Rules,
+    TaskRow,
+    World,
+)
+from tcbba_env.support.errors import InputError
 
 _OFFSETS = {"down": 0.0, "nearest": 0.5, "up": 1 - 2e-9}  # Rounding noise must not round up.
 _KNOWN_TO = get_args(KnownTo)
@@ -58,16 +71,18 @@ def to_world(scenario: Scenario) -> World:
     else:
         can_serve = coupling.skills.astype(np.float32) @ coupling.needs.T.astype(np.float32) > 0
     decimals = scenario.distance_decimals
-    return World(
-        Rules.new(
-            horizon=horizon,
-            step_seconds=scenario.step_seconds,
-            distance_scale=0 if decimals is None else 10**decimals,
-            distance_offset=_OFFSETS[scenario.distance_rounding],
-            uncertainty=scenario.uncertainty,
-            seeks_makespan=scenario.objective == "makespan",
-        ),
-        agents,
+    rules = Rules.new(
+        horizon=horizon,
+        step_seconds=scenario.step_seconds,
+        distance_scale=0 if decimals is None else 10**decimals,
+        distance_offset=_OFFSETS[scenario.distance_rounding],
+        uncertainty=scenario.uncertainty,
+        seeks_makespan=scenario.objective == "makespan",
+    )
+    grounding = grounding_of(scenario)
+    world = World(
+        grounded_rules(rules, grounding),
+        grounded_agents(agents, grounding),
         tasks,
         can_serve,
         np.array([math.inf if agent.fails_at is None else agent.fails_at for agent in fleet]),
@@ -75,6 +90,19 @@ def to_world(scenario: Scenario) -> World:
         np.array([agent.sensor_range for agent in fleet], float),
         coupling,
     )
+    if scenario.zones:
+        _bar_what_zones_cut_off(world, fleet)
+    return world
+
+
+def _bar_what_zones_cut_off(world: World, fleet: Sequence[Agent]) -> None:
+    ground = cast(GroundRules, world.rules).ground
+    for agent, row, can_serve in zip(fleet, world.agents, world.can_serve, strict=True):
+        index = int(row["map"])
+        start = agent.x, agent.y
+        can_serve &= reachable(ground, index, start, world.tasks)
+        if agent.end and not reachable(ground, index, start, np.array([agent.end], Spot.dtype))[0]:
+            raise InputError(f"agent {agent.id!r}: the zones leave it no way to its end point")
 
 
 def _coupling(scenario: Scenario, types: dict[str | None, int], serves: Array) -> Coupling | None:

@@ -6,6 +6,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
+from tcbba_env.scenario.row_errors import RowError
 from tcbba_env.support.errors import brief, suggestion
 
 MOST_NAMED = 8  # Tasks of a circle.
@@ -63,7 +64,7 @@ def check_order(after: Mapping[str, Sequence[str]]) -> None:
         for name in earlier:
             if name not in after:
                 cause = f"unknown task {brief(name)}; {suggestion(name, after)}"
-                raise TaskError(index, task, "after", cause)
+                raise RowError("tasks", index, task, "after", cause)
     try:
         TopologicalSorter(after).prepare()
     except CycleError as error:
@@ -72,15 +73,4 @@ def check_order(after: Mapping[str, Sequence[str]]) -> None:
         if len(names) > MOST_NAMED:
             names[MOST_NAMED - 2 : -1] = ["..."]
         cause = f"the order is a circle, so none of these can start: {' after '.join(names)}"
-        raise TaskError(list(after).index(circle[0]), circle[0], "after", cause) from None
-
-
-class TaskError(ValueError):
-    """Keeps the task's index apart from the message, so that a reader can name its own row."""
-
-    def __init__(self, index: int, task: str, key: str, cause: str) -> None:
-        super().__init__(index, task, key, cause)
-
-    def __str__(self) -> str:
-        index, task, key, cause = self.args
-        return f"tasks[{index}].{key} (id {task!r}): {cause}"
+        raise RowError("tasks", list(after).index(circle[0]), circle[0], "after", cause) from None

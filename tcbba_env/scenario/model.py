@@ -20,12 +20,16 @@ from pydantic import (
     SerializerFunctionWrapHandler,
     TypeAdapter,
     ValidationError,
+    ValidationInfo,
+    field_validator,
     model_serializer,
     model_validator,
 )
 
 from tcbba_env.scenario import limits
-from tcbba_env.scenario.coupling import Needs, TaskError, check_order, shortfall
+from tcbba_env.scenario.coupling import Needs, check_order, shortfall
+from tcbba_env.scenario.row_errors import RowError
+from tcbba_env.scenario.terrains import simple_polygon, terrains_of, whole_table
 from tcbba_env.support.errors import brief, suggestion
 
 NEWEST_FORMAT = 3
@@ -195,6 +199,26 @@ Needed = Annotated[
 Earlier = Annotated[tuple[Name, ...], BeforeValidator(_after), AfterValidator(_once_each)]
 
 
+def _at_most(limit: int, what: str) -> BeforeValidator:
+    return BeforeValidator(lambda given: _listed(given, limit, what))
+
+
+def _one_or_several(given: Any) -> Any:
+    given = (given,) if isinstance(given, str) else _listed(given, limits.TYPES, "types")
+    if isinstance(given, list | tuple) and not given:
+        raise ValueError("lists no type; leave it out to mean all agents")
+    return given
+
+
+Point = tuple[Coordinate, Coordinate]
+Polygon = Annotated[
+    tuple[Point, ...], _at_most(limits.CORNERS + 1, "corners"), AfterValidator(simple_polygon)
+]
+Types = Annotated[tuple[Name, ...] | None, BeforeValidator(_one_or_several)]
+Places = Annotated[tuple[Name | Point, ...], Field(min_length=1), _at_most(limits.PLACES, "places")]
+Degrees = tuple[Annotated[Number, Field(ge=-180, le=180)], Annotated[Number, Field(ge=-90, le=90)]]
+
+
 def _burst(correlation: float) -> float:
     if not 0 <= correlation <= limits.BURST:
         raise ValueError(
@@ -255,6 +279,7 @@ class Agent(_Model):
     end: tuple[Coordinate, Coordinate] | None = None
     fails_at: Amount | None = None
     sensor_range: Annotated[Amount, Since(2)] = 0.0
+    endurance: Annotated[Positive | None, Since(3)] = None
 
     @property
     def types(self) -> tuple[str, ...]:
@@ -337,6 +362,29 @@ class Network(_Model):
         return self
 
 
+class Zone(_Model):
+    """A polygon that agents may not enter: all, or those that name one of `types`."""
+
+    polygon: Polygon
+    types: Types = None
+
+
+class TravelTimes(_Model):
+    """`seconds[i][j]` is the time from place i to place j, for all agents or those of `types`.
+
+    A place is the id of a task, the id of an agent for its start, or a point.
+    """
+
+    types: Types = None
+    places: Places
+    seconds: tuple[tuple[float, ...], ...]
+
+    @field_validator("seconds", mode="plain")
+    @classmethod
+    def _is_whole(cls, given: Any, info: ValidationInfo) -> Any:
+        return whole_table(info.data["places"], given) if "places" in info.data else ()
+
+
 class Scenario(_Model):
     """One mission: its agents, its tasks and their network.
 
@@ -352,10 +400,16 @@ class Scenario(_Model):
     distance_rounding: Annotated[Literal["down", "nearest", "up"], Since(2)] = "down"
     objective: Annotated[Objective, Since(3)] = "reward"
     uncertainty: Annotated[Number, Field(ge=0, le=limits.UNCERTAINTY), Since(3)] = 0.0
+    free_flight: Annotated[bool, Field(strict=True), Since(3)] = False
+    origin: Annotated[Degrees | None, Since(3)] = None  # The longitude and latitude of (0, 0).
     network: Network = Network()
     # A slip is often made in every row, and the first says it all.
     agents: Annotated[tuple[Agent, ...], Field(fail_fast=True)]
     tasks: Annotated[tuple[Task, ...], Field(fail_fast=True)] = ()
+    zones: Annotated[tuple[Zone, ...], _at_most(limits.CORNERS // 3, "zones"), Since(3)] = ()
+    travel_times: Annotated[
+        tuple[TravelTimes, ...], _at_most(limits.TERRAINS, "tables"), Since(3)
+    ] = ()
 
     @property
     def teams(self) -> tuple[str, ...]:
@@ -422,6 +476,7 @@ class Scenario(_Model):
         if self.format >= 3:
             _check_needs(self)
             check_order({task.id: task.after for task in self.tasks})
+            terrains_of(self)
         return self
 
 
@@ -443,7 +498,7 @@ def _check_needs(scenario: Scenario) -> None:
         if task.needs != 1 and (task.type, task.needs) not in checked:
             checked.add((task.type, task.needs))
             if cause := shortfall(task._places, fleet):
-                raise TaskError(index, task.id, "needs", cause)
+                raise RowError("tasks", index, task.id, "needs", cause)
 
 
 def _check_news(scenario: Scenario) -> None:

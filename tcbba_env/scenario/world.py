@@ -1,16 +1,19 @@
 """The scenario as kernels see it: numbers in arrays, with indices in the place of names.
 
-Agent and task rows hold only float64. New fields go last: see `simulator/columns.py`.
+Agent and task rows hold only float64. Their fields are released, so new ones go in a subclass.
 """
 
 from typing import NamedTuple
 
-from tcbba_env.jit import Array, Record
+from tcbba_env.ground.building import with_empty_caches
+from tcbba_env.ground.state import Ground
+from tcbba_env.jit import Array, Record, by_reference, shared
 
 NONE = -1  # No agent, team or task.
 
 # What an agent is doing. FLYING includes waiting at a task until its window opens.
-IDLE, FLYING, SERVING, HOMING, FAILED = range(5)
+# ROAMING is a flight without a task: to a waypoint, or to the end of a leg on a table's roads.
+IDLE, FLYING, SERVING, HOMING, FAILED, ROAMING = range(6)
 
 # Who knows a task without being told, in the order of `KnownTo`.
 EVERYBODY, OWN_TEAM, SENSORS = range(3)
@@ -31,6 +34,13 @@ class AgentRow(Record):
     activity: float
     task: float  # The task that it flies to or serves, or NONE.
     start: float  # When the service of that task starts.
+
+
+class GroundAgentRow(AgentRow):
+    """In the place of an `AgentRow` in a mission with `GroundRules`."""
+
+    endurance: float  # At most the horizon.
+    map: float  # Its index in the `Ground`.
 
 
 class TaskRow(Record):
@@ -57,6 +67,32 @@ class Rules(Record):
     distance_offset: float  # 0 rounds them down, 0.5 to the nearest, and nearly 1 up.
     uncertainty: float  # The standard deviation of the factors on flights and services.
     seeks_makespan: float  # 1 if the objective is the makespan, and 0 if it is the reward.
+
+
+@shared
+@by_reference
+class GroundRules(NamedTuple):
+    """In the place of `Rules` in a mission with zones, tables, endurance or free flight.
+
+    Kernels are compiled for one or the other, so other missions pay nothing for the ground.
+    """
+
+    horizon: float
+    step_seconds: float
+    distance_scale: float
+    distance_offset: float
+    uncertainty: float
+    seeks_makespan: float
+    free_flight: bool
+    ground: Ground
+
+    def copy(self) -> "GroundRules":
+        return self._replace(ground=with_empty_caches(self.ground))
+
+
+def agent_record(rules: Rules) -> type[AgentRow]:
+    """The kind of row that goes with these rules, or with a stack of them."""
+    return GroundAgentRow if isinstance(rules, GroundRules) else AgentRow
 
 
 class Coupling(NamedTuple):

@@ -8,9 +8,9 @@ import math
 
 from tcbba_env.jit import Array, copy, fill, helper, inline
 from tcbba_env.scenario.world import FAILED
+from tcbba_env.simulator.lines import TOLERANCE
 from tcbba_env.simulator.mail import agent_of, bytes_on_air, send
 from tcbba_env.simulator.state import ON_AIR, WAITING, Airtime, Simulation
-from tcbba_env.simulator.travel import TOLERANCE
 
 _BIT = 1 / 8
 

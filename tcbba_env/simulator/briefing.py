@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from tcbba_env.jit import Array
+from tcbba_env.jit import Array, repeat
+from tcbba_env.scenario.grounding import Grounding, grounded_agents, grounded_rules
 from tcbba_env.scenario.model import Channels, Objective
-from tcbba_env.scenario.world import SENSORS, Rules, World
-from tcbba_env.simulator.columns import AGENT_COLUMNS, to_table
+from tcbba_env.scenario.world import SENSORS, AgentRow, Rules, World
+from tcbba_env.simulator.columns import AGENT_COLUMNS, to_rows, to_table
 from tcbba_env.simulator.state import TASK_BYTES, Radio, Simulation
 from tcbba_env.simulator.wiring import Wiring
 
@@ -66,10 +67,24 @@ class Briefing:
     objective: Objective = "reward"
     uncertainty: float = 0.0
     coupling_columns: tuple[int, int] | None = None  # Of `needs` and `after`, if tasks have any.
+    grounding: Grounding | None = None  # With zones, tables, endurance or free flight.
 
     @property
     def seeks_makespan(self) -> bool:
         return self.objective == "makespan"
+
+
+def new_rules(briefing: Briefing, count: int | None = None) -> Rules:
+    """The rules for a kernel, with the ground if there is one. With `count`, for a stack."""
+    rules = Rules.new(**{name: getattr(briefing, name) for name in Rules.columns})
+    if count is None or briefing.grounding is not None:
+        return grounded_rules(rules, briefing.grounding)
+    return repeat(rules, count)
+
+
+def fleet_rows(briefing: Briefing) -> Array:
+    """Every agent at its start, in rows that suit `new_rules`. Make others of the same dtype."""
+    return grounded_agents(to_rows(np.array(briefing.fleet, float), AgentRow), briefing.grounding)
 
 
 def brief_agents(simulation: Simulation, wiring: Wiring) -> list[Briefing]:
@@ -100,11 +115,12 @@ def common_briefing(world: World, wiring: Wiring, room: int) -> Briefing:
     pop_ups = bool((world.tasks["release"] > 0).any())
     is_calm = radio.free_planning and not (radio.moving or radio.round_seconds > 0 or radio.news)
     trunks = tuple(tuple(np.flatnonzero(row).tolist()) for row in _first_team_links(world, wiring))
-    common: dict[str, Any] = dict(zip(Rules.columns, world.rules.item(), strict=True)) | {
+    common: dict[str, Any] = {name: float(getattr(world.rules, name)) for name in Rules.columns}
+    common |= {
         "teams": teams,
         "task_slots": len(world.tasks),
         "message_room": room,
-        "dynamic": failures or pop_ups or not is_calm or bool(world.rules["uncertainty"] > 0),
+        "dynamic": failures or pop_ups or not is_calm or common["uncertainty"] > 0,
         "failures": failures,
         "channels": wiring.channels,
         "sensors": bool(radio.news and SENSORS in world.known_to),
@@ -113,6 +129,7 @@ def common_briefing(world: World, wiring: Wiring, room: int) -> Briefing:
         "world": wiring.area,
         "fleet": tuple(map(tuple, to_table(world.agents, AGENT_COLUMNS).tolist())),
         "serves": wiring.serves,
+        "grounding": wiring.grounding,
         "sensor_ranges": tuple(world.sensor_ranges.tolist()),
     }
     common["objective"] = "makespan" if common.pop("seeks_makespan") else "reward"

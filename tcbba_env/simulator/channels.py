@@ -8,8 +8,8 @@ sender (an agent, or n + a team) and its other end (an agent, or a team).
 import math
 
 from tcbba_env.jit import helper, inline, scramble, uniform
+from tcbba_env.simulator.lines import straight_line
 from tcbba_env.simulator.state import Simulation
-from tcbba_env.simulator.travel import straight_line
 
 # A fading link exists while it delivers at least this share.
 FAINTEST = 0.01

@@ -3,15 +3,15 @@
 import math
 
 from tcbba_env.jit import fill, helper, inline, kernel, lazy
-from tcbba_env.scenario.world import FAILED, NONE
+from tcbba_env.scenario.world import FAILED, NONE, ROAMING
 from tcbba_env.simulator.airtime import drop_queues_of_failed
 from tcbba_env.simulator.flight import fly, stand_by
 from tcbba_env.simulator.legs import halt, locate
+from tcbba_env.simulator.lines import TOLERANCE
 from tcbba_env.simulator.links import update_links
 from tcbba_env.simulator.meetings import close_meetings, show_meetings
 from tcbba_env.simulator.news import release_tasks, sense_tasks
 from tcbba_env.simulator.state import Simulation
-from tcbba_env.simulator.travel import TOLERANCE
 
 
 @lazy
@@ -32,7 +32,7 @@ def move_clock(simulation: Simulation, time: float) -> None:
     if clock.over:
         close_meetings(simulation, simulation.meetings)
         for index, agent in enumerate(simulation.fleet.agents):
-            if agent.task != NONE:
+            if agent.task != NONE or agent.activity == ROAMING:
                 simulation.fleet.legs[index].finish = horizon
             if agent.activity != FAILED:
                 halt(simulation, index, horizon)

@@ -1,10 +1,8 @@
 """The columns that observations, briefings and recordings have. They are released, and stay.
 
-They are the first fields of `AgentRow` and `TaskRow`. A field that the model gains goes behind
-them, and reaches a policy under a key of its own.
+They are the fields of `AgentRow` and `TaskRow`. A field that the model gains goes into a subclass,
+and reaches a policy in its briefing or under a key of its own.
 """
-
-import numpy as np
 
 from tcbba_env.jit import Array, Record
 
@@ -43,8 +41,5 @@ def to_table(rows: Array, columns: tuple[str, ...]) -> Array:
 
 
 def to_rows(table: Array, record: type[Record]) -> Array:
-    """Records from a contiguous table of float64. Fields that the table lacks are zero."""
-    lacking = len(record.columns) - table.shape[-1]
-    if lacking:
-        table = np.concatenate((table, np.zeros((*table.shape[:-1], lacking))), axis=-1)
+    """Records from a contiguous table of float64."""
     return table.reshape(-1).view(record.dtype)

@@ -3,13 +3,14 @@
 import math
 
 from tcbba_env.jit import helper, inline
-from tcbba_env.scenario.world import FAILED, FLYING, HOMING, NONE, SERVING, AgentRow
+from tcbba_env.scenario.world import FAILED, FLYING, HOMING, NONE, ROAMING, SERVING, AgentRow
 from tcbba_env.simulator.legs import halt, reach_goal, schedule
 from tcbba_env.simulator.luck import flight_factor
 from tcbba_env.simulator.meetings import attend, leave_service, plan_arrival
+from tcbba_env.simulator.roaming import finish_leg, roam, turns_to_waypoint
 from tcbba_env.simulator.state import FOUND_TAKEN, REFUSED, SERVED, UNVISITED, Meetings, Simulation
 from tcbba_env.simulator.timing import first_visit, visit, visit_after
-from tcbba_env.simulator.travel import time_to_end
+from tcbba_env.simulator.travel import horizon_of, time_to_end
 
 
 @helper
@@ -48,9 +49,13 @@ def handle_event(simulation: Simulation, index: int) -> None:
         _arrive(simulation, simulation.meetings, index, now)
     elif agent.activity == SERVING:
         set_off(simulation, index, now)
+    elif agent.activity == ROAMING:
+        reach_goal(simulation, index, now)
+        set_off(simulation, index, now)
     else:  # Idle, and it is time to leave for the end point.
         agent.free_at = now
         leg.x, leg.y = agent.end_x, agent.end_y
+        leg.arrival = now + leg.factor * time_to_end(simulation.world.rules, agent, agent)
         agent.activity = HOMING
         schedule(simulation, index, math.inf)
 
@@ -62,20 +67,25 @@ def follow_route(simulation: Simulation, index: int) -> None:
     agent = fleet.agents[index]
     if agent.activity == SERVING or agent.activity == FAILED:
         return
-    if _first_legal_task(simulation, index, fleet.present[index]) != agent.task:
+    target = _first_legal_task(simulation, index, fleet.shown[index])
+    turns = target == NONE and turns_to_waypoint(simulation.world.rules, simulation, index)
+    if turns or target != agent.task:
         set_off(simulation, index, simulation.clock.now)
 
 
 @helper
 def set_off(simulation: Simulation, index: int, now: float) -> None:
-    """Leave for the first legal task of the route, or stand by."""
+    """Leave for the first legal task of the route, or for the waypoint, or stand by."""
+    rules = simulation.world.rules
     agent = simulation.fleet.agents[index]
+    if finish_leg(rules, simulation, index, now):
+        return
     halt(simulation, index, now)
     target = _first_legal_task(simulation, index, agent)
-    if target == NONE:
-        stand_by(simulation, index, now)
-    else:
+    if target != NONE:
         head_for(simulation, index, target, now)
+    elif not roam(rules, simulation, index):
+        stand_by(simulation, index, now)
 
 
 @inline
@@ -88,7 +98,9 @@ def head_for(simulation: Simulation, index: int, target: int, now: float) -> Non
     agent.activity = FLYING
     agent.task = target
     agent.free_at = now
-    agent.start = visit(world.rules, agent, agent, now, task).start
+    stop = visit(world.rules, agent, agent, now, task)
+    agent.start = stop.start
+    leg.arrival = stop.arrival
     _plan_arrival(simulation, simulation.meetings, index)
 
 
@@ -100,7 +112,7 @@ def stand_by(simulation: Simulation, index: int, now: float) -> None:
     way_home = time_to_end(rules, agent, agent)
     leg.factor = _factor_of_way_home(simulation, simulation.meetings, index)
     leg.finish = now + leg.factor * way_home
-    leaves_at = now if rules.seeks_makespan else max(now, rules.horizon - way_home)
+    leaves_at = now if rules.seeks_makespan else max(now, horizon_of(rules, agent) - way_home)
     schedule(simulation, index, leaves_at if way_home > 0 else math.inf)
 
 

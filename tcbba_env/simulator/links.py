@@ -2,8 +2,8 @@
 
 from tcbba_env.jit import Array, fill, helper, inline
 from tcbba_env.scenario.world import FAILED, NONE, AgentRow
+from tcbba_env.simulator.lines import squared_distance
 from tcbba_env.simulator.state import Simulation
-from tcbba_env.simulator.travel import squared_distance
 
 
 @helper

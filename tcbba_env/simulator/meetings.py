@@ -93,7 +93,7 @@ def show_meetings(simulation: Simulation, meetings: Meetings | None) -> None:
     if meetings is not None:
         fleet, world = simulation.fleet, simulation.world
         fill(meetings.waiting, 0)
-        for index, agent in enumerate(fleet.present):
+        for index, agent in enumerate(fleet.shown):
             if agent.activity == FLYING:
                 task = world.tasks[int(agent.task)]
                 if fleet.legs[index].waits or world.rules.uncertainty > 0:

@@ -10,9 +10,9 @@ from typing import Any
 from tcbba_env.jit import Array, copy, copy_record, helper, inline
 from tcbba_env.scenario.world import EVERYBODY, FAILED, OWN_TEAM, SENSORS, Coupling
 from tcbba_env.simulator.airtime import post
+from tcbba_env.simulator.lines import squared_distance, straight_line
 from tcbba_env.simulator.mail import agent_of, has_mail, slot
 from tcbba_env.simulator.state import Lookout, News, Simulation
-from tcbba_env.simulator.travel import squared_distance, straight_line
 
 _MARGIN = 1e-5  # Metres, for the rounding in a clearance.
 

@@ -9,6 +9,7 @@ from tcbba_env.simulator.clock import first_step_from, launch, pass_time, time_o
 from tcbba_env.simulator.flight import follow_route
 from tcbba_env.simulator.mail import agent_of, clear_slot, recall
 from tcbba_env.simulator.news import hear_news, post_telling
+from tcbba_env.simulator.roaming import set_waypoint
 from tcbba_env.simulator.state import BUSY, FLEET, LAUNCH, TEAM, Actions, Header, Simulation
 
 # Planning also ends, unconverged, after this many steps in which nobody sent anything.
@@ -23,6 +24,9 @@ def step(simulation: Simulation, actions: Actions) -> None:
     clear_shares(simulation.airtime)
     for index in range(len(actions.route)):
         set_route(simulation, index, actions.route[index])
+        set_waypoint(
+            simulation.world.rules, simulation.fleet.waypoints[index], actions.header[index]
+        )
     if clock.flying:
         post_messages(simulation, actions)
         fly_routes(simulation, clock.step + 1)
@@ -65,6 +69,7 @@ def clear_header(header: Header) -> None:
     header.message_bytes = header.team_message_bytes = header.digest = 0
     header.told = header.team_told = 0
     header.ready = BUSY
+    header.roams = False
 
 
 @inline

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tcbba_env.jit import copy, fill, inline, kernel, stack, view_as
-from tcbba_env.scenario.world import NONE, AgentRow, Coupling, TaskRow, World
+from tcbba_env.scenario.world import NONE, Coupling, GroundRules, TaskRow, World
 from tcbba_env.simulator.airtime import clear_shares
 from tcbba_env.simulator.clock import launch, pass_time
 from tcbba_env.simulator.meetings import clear_meetings
@@ -33,6 +33,7 @@ from tcbba_env.simulator.state import (
     Service,
     Simulation,
     Tally,
+    Waypoint,
     Work,
 )
 from tcbba_env.simulator.wiring import Wiring
@@ -74,14 +75,19 @@ def new_simulation(
     )
     senders, slots, rows, copies, most_told = _sizes(wiring)
     has_queues = wiring.has_queues_and_news
+    if isinstance(world.rules, GroundRules):
+        world = world._replace(rules=world.rules.copy())
+    present = np.zeros_like(world.agents)
     simulation = Simulation(
         world,
         Clock.new(max_rounds=checked_max_rounds(max_rounds)),
         Tally.new(),
         Fleet(
-            agents=AgentRow.zeros(agents),
-            present=AgentRow.zeros(agents),
+            agents=np.zeros_like(present),
+            present=present,
+            shown=present.copy() if isinstance(world.rules, GroundRules) else present,
             legs=Leg.zeros(agents),
+            waypoints=Waypoint.zeros(agents),
             routes=np.empty((agents, (longest_route or tasks) + 1), np.int64),
             visited=np.empty((agents, tasks), np.int8),
             services=Service.zeros(tasks),
@@ -169,7 +175,7 @@ def _new_airtime(agents: int, senders: int, room: int, most_told: int) -> Airtim
 
 
 def _new_meetings(world: World) -> Meetings | None:
-    if not (world.coupling or world.rules["uncertainty"] or world.rules["seeks_makespan"]):
+    if not (world.coupling or world.rules.uncertainty or world.rules.seeks_makespan):
         return None
     agents, tasks = world.can_serve.shape
     coupling = world.coupling or Coupling(
@@ -219,6 +225,7 @@ def restart(simulation: Simulation, seed: int) -> None:
         leg.due = simulation.world.fails_at[index]
         leg.named_no_task = leg.waits = False
         fleet.routes[index, 0] = NONE
+        fleet.waypoints[index].is_set = fleet.waypoints[index].is_new = False
     for service in fleet.services:
         service.agent = NONE
         service.start = 0.0

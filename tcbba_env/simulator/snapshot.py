@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from tcbba_env.jit import Array
-from tcbba_env.scenario.world import FAILED, FLYING, NONE, SERVING
+from tcbba_env.scenario.world import FAILED, FLYING, NONE, SERVING, AgentRow
+from tcbba_env.simulator.columns import AGENT_COLUMNS, to_rows, to_table
 from tcbba_env.simulator.news import knowledge_row
 from tcbba_env.simulator.state import FOUND_TAKEN, SERVED, Simulation
 
@@ -77,7 +78,7 @@ def take_snapshot(simulation: Simulation, insights: tuple[Insight | None, ...] =
         rounds=int(tally.rounds),
         messages=int(tally.messages),
         bytes=int(tally.bytes),
-        agents=fleet.present.copy(),
+        agents=to_rows(to_table(fleet.present, AGENT_COLUMNS).copy(), AgentRow),
         routes=tuple(remaining_route(simulation, index) for index in range(len(fleet.agents))),
         released=simulation.world.tasks["release"] <= clock.now,
         served_by=fleet.services["agent"].copy(),

@@ -57,9 +57,17 @@ class Leg(Record):
     earned: float  # Reward that has not been handed out yet.
     named_no_task: bool  # It asked for a task that does not exist, and that has been counted.
     finish: float  # When it can be at its end point, from where it last had nothing to do.
-    # Only with `Meetings`:
     arrival: float
-    waits: bool  # It is at its task, which has not started.
+    waits: bool  # It is at its task, which has not started. Only with `Meetings`.
+
+
+class Waypoint(Record):
+    """Where an agent flies while it has no task."""
+
+    x: float
+    y: float
+    is_set: bool
+    is_new: bool
 
 
 class Release(Record):
@@ -80,7 +88,9 @@ class Service(Record):
 class Fleet(NamedTuple):
     agents: Array  # AgentRow[n], each at the start of its leg
     present: Array  # AgentRow[n], each where it is now
+    shown: Array  # The same array, unless some agents are shown where they can next turn
     legs: Array  # Leg[n]
+    waypoints: Array  # Waypoint[n]
     routes: Array  # int64[n, m + 1], ended by NONE
     visited: Array  # int8[n, m]
     services: Array  # Service[m]
@@ -242,6 +252,9 @@ class Header(Record):
     digest: int
     told: int  # How much of `tell` is used.
     team_told: int
+    roams: bool  # With free flight: it has a waypoint.
+    waypoint_x: float
+    waypoint_y: float
 
 
 @by_reference

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from tcbba_env.jit import Array, inline
 from tcbba_env.scenario.world import AgentRow, Rules, TaskRow
-from tcbba_env.simulator.travel import TOLERANCE, Place, time_to_end, travel_time
+from tcbba_env.simulator.lines import TOLERANCE, Place
+from tcbba_env.simulator.travel import horizon_of, time_to_end, travel_time
 
 
 class Visit(NamedTuple):
@@ -55,7 +56,7 @@ def service_start(task: TaskRow, arrival: float) -> float:
 @inline
 def last_start(rules: Rules, agent: AgentRow, task: TaskRow) -> float:
     """Service must start in its window, and leave time to finish and to reach the end point."""
-    closing = rules.horizon - task.duration - time_to_end(rules, agent, task)
+    closing = horizon_of(rules, agent) - task.duration - time_to_end(rules, agent, task)
     return min(task.latest, closing) + TOLERANCE
 
 

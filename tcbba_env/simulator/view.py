@@ -70,7 +70,7 @@ def with_view(act: Act) -> Callable[[Simulation, int, Any, Actions], bool]:
             clock.step,
             clock.flying,
             simulation.agreed[index],
-            fleet.present[index],
+            fleet.shown[index],
             known.tasks[row],
             known.mask[row],
             known.can_serve[index],

@@ -8,6 +8,7 @@ import numpy as np
 
 from tcbba_env.jit import Array
 from tcbba_env.scenario.conversion import to_world
+from tcbba_env.scenario.grounding import Grounding, grounding_of
 from tcbba_env.scenario.model import Channels, Edges, Network, Scenario
 from tcbba_env.simulator.channels import fading_reach
 from tcbba_env.simulator.state import HEADER_BYTES, Radio
@@ -27,6 +28,7 @@ class Wiring(NamedTuple):
     all_hear: bool  # Every radio is always linked with every other on its channel.
     area: tuple[float, float] | None
     serves: tuple[tuple[int, ...], ...]  # Each agent's task types, or none for all.
+    grounding: Grounding | None = None
 
     @property
     def is_metered(self) -> bool:
@@ -99,6 +101,7 @@ def wire(scenario: Scenario, hears: Hears) -> Wiring:
         all_hear=bool(np.count_nonzero(agents) == pairs) and math.isinf(agent_range),
         area=scenario.world,
         serves=tuple(tuple(types[name] for name in agent.types) for agent in fleet),
+        grounding=grounding_of(scenario),
     )
 
 

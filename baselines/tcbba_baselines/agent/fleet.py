@@ -1,32 +1,27 @@
 """What the briefing says of all agents, and who competes with whom."""
 
-from typing import Any
-
 import numpy as np
 
 from tcbba_env import Briefing, InputError
 from tcbba_env.kit import (
-    AgentRow,
     Array,
     Rules,
     TaskRow,
+    fleet_rows,
     inline,
     kernel,
     leg_length,
+    new_rules,
     serving,
     type_column,
 )
-
-
-def rules_of(briefing: Briefing) -> dict[str, Any]:
-    return {name: getattr(briefing, name) for name in Rules.columns}
 
 
 def first_states(briefing: Briefing) -> Array:
     """AgentRow[n]"""
     if not briefing.fleet:
         raise InputError("briefing: this allocator needs `fleet`, every agent's row at the start")
-    return np.array(briefing.fleet, float).reshape(-1).view(AgentRow.dtype)
+    return fleet_rows(briefing)
 
 
 def competitors(skills: Array, agents: list[int], through_others: bool = False) -> Array:
@@ -71,7 +66,7 @@ class Fleet:
     def __init__(self, briefing: Briefing) -> None:
         if not (briefing.fleet and briefing.serves and briefing.sensor_ranges):
             raise InputError("briefing: this allocator needs `fleet`, `serves` and `sensor_ranges`")
-        self.rules = Rules.new(**rules_of(briefing))
+        self.rules = new_rules(briefing)
         self.starts = first_states(briefing)
         self._skills = serving(briefing)
 

@@ -6,9 +6,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tcbba_baselines.agent.departure import Progress, new_progress
-from tcbba_baselines.agent.fleet import rules_of
 from tcbba_env import Briefing
-from tcbba_env.kit import NONE, AgentRow, Array, Board, Record, Rules, by_reference
+from tcbba_env.kit import (
+    NONE,
+    AgentRow,
+    Array,
+    Board,
+    Record,
+    Rules,
+    agent_record,
+    by_reference,
+    new_rules,
+)
 
 UNKNOWN = -2  # In the place of a team.
 LEISURE = 0.4  # Chosen on training worlds.
@@ -118,7 +127,9 @@ def new_agents(
     habits = {"is_flat": True, "leisure": LEISURE} | habits
     statuses = Status.zeros(count, common.task_slots)
     statuses["holder"] = UNKNOWN
-    states = np.tile(AgentRow.zeros(0) if first_states is None else first_states, (count, 1))
+    rules = new_rules(common, count)
+    no_states = agent_record(rules).zeros(0)
+    states = np.tile(no_states if first_states is None else first_states, (count, 1))
 
     def zeros(kind: type) -> Array:
         return np.zeros(statuses.shape, kind)
@@ -126,10 +137,10 @@ def new_agents(
     return Agent(
         new_progress(briefings, always_dynamic=habits.get("is_eager", False)),
         Memory.stack(count, failures=common.failures, choose_at=np.inf, post_at=np.inf, **habits),
-        Rules.stack(count, **rules_of(common)),
+        rules,
         boards,
         talks,
-        AgentRow.stack(count),
+        agent_record(rules).stack(count),
         statuses,
         open_tasks=zeros(np.int32),
         for_sale=zeros(np.uint8),

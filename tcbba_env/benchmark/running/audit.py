@@ -201,7 +201,7 @@ def secret_dice() -> np.random.Generator:
 
 def riches(world: World) -> tuple[float, float]:
     """What there is to earn, and the fleet's seconds to earn it in."""
-    seconds = np.minimum(world.fails_at, world.rules["horizon"])
+    seconds = np.minimum(world.fails_at, world.rules.horizon)
     return float(world.tasks["value"].sum()), float(seconds[np.isfinite(seconds)].sum())
 
 

@@ -18,9 +18,9 @@ from tcbba_env.envs.auction.controls import (
 )
 from tcbba_env.envs.auction.entities import Entities, describe_entities, new_entities
 from tcbba_env.envs.auction.features import Log, describe, keep_log, new_observations
-from tcbba_env.jit import Array, Record, by_reference, copy, helper, inline, repeat, view_as
+from tcbba_env.jit import Array, Record, by_reference, copy, helper, inline, view_as
 from tcbba_env.scenario.world import NONE, Rules
-from tcbba_env.simulator.briefing import Briefing
+from tcbba_env.simulator.briefing import Briefing, new_rules
 from tcbba_env.simulator.state import BUSY, Actions
 from tcbba_env.simulator.view import Act, View, named_after
 from tcbba_env.support.errors import InputError, brief
@@ -72,12 +72,11 @@ def new_steering(briefings: Sequence[Briefing], auctions: Any, entities: bool) -
     """A stack with a member for each briefing, around a stack of their auctions."""
     common = briefings[0]
     count = len(briefings)
-    rules = Rules.new(**{name: getattr(common, name) for name in Rules.columns})
     tasks = common.task_slots if entities else 0
     agents = len(common.teams) if entities else 0
     return Steering(
         auctions,
-        repeat(rules, count),
+        new_rules(common, count),
         Progress.stack(count, active=True),
         np.zeros((count, len(Controls.columns)), np.float32),
         np.zeros((count, BID_CONTROLS)),

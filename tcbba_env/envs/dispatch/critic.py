@@ -10,7 +10,7 @@ from tcbba_env.envs.dispatch.state import START, Dispatch
 from tcbba_env.jit import Array, Record, inline, kernel, view_as
 from tcbba_env.scenario.world import FAILED, NONE, SERVING, World
 from tcbba_env.simulator.clock import survey
-from tcbba_env.simulator.travel import TOLERANCE
+from tcbba_env.simulator.lines import TOLERANCE
 
 CELLS, PERIODS = 4, 8  # Open tasks are summed up on a square grid, and by their deadlines.
 

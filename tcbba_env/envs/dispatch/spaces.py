@@ -16,9 +16,9 @@ from tcbba_env.envs.dispatch.state import Dispatch
 from tcbba_env.jit import Array, Record, fill, inline, kernel, view_as
 from tcbba_env.scenario import limits
 from tcbba_env.scenario.world import NONE, AgentRow
+from tcbba_env.simulator.lines import Place, distance, squared_distance
 from tcbba_env.simulator.news import knowledge_row
 from tcbba_env.simulator.timing import visit_after
-from tcbba_env.simulator.travel import Place, distance, squared_distance
 from tcbba_env.support.errors import AllocatorError, InputError, brief, check_count
 
 Features = TypeVar("Features")

@@ -89,11 +89,11 @@ class MissionEnv(SimulatedEnv):
         what = f"mission_v0 with {agents:,} agents and {tasks:,} tasks"
         require_memory(mission_bytes(world, wiring), what, INBOX_ADVICE)
         self._self_key = self_key
+        self._free_flight = spaces.has_free_flight(wiring)
         observed = spaces.observation_space(world, wiring, room, self_key)
         self.observation_spaces = dict.fromkeys(self.possible_agents, observed)
         self.action_spaces = {
-            agent: spaces.action_space(tasks, room, wiring.radio.news)
-            for agent in self.possible_agents
+            agent: spaces.action_space(tasks, room, wiring) for agent in self.possible_agents
         }
 
     def reset(self, seed: int | None = None, options: dict[str, Any] | None = None) -> Reset:
@@ -108,7 +108,7 @@ class MissionEnv(SimulatedEnv):
         stored = self._lane.present.actions
         try:
             for index, agent in enumerate(self.possible_agents):
-                spaces.store_action(stored, index, actions.get(agent, {}))
+                spaces.store_action(stored, index, actions.get(agent, {}), self._free_flight)
         except AllocatorError:  # Routes carry over, and those of a refused step must not.
             stored.route[:] = simulation.fleet.routes
             raise

@@ -30,6 +30,7 @@ ACTION_KEYS = frozenset(
     ("route", "message", "message_bytes", "team_message", "team_message_bytes", "ready", "digest")
 )
 KEYS_WITH_NEWS = ACTION_KEYS | {"tell", "team_tell"}
+KEYS_OF_FREE_FLIGHT = ("waypoint", "roam")
 _INTEGER = (int, np.integer)
 
 
@@ -77,7 +78,7 @@ def _told(tasks: int, *rows: int) -> Box:
     return Box(NONE, tasks - 1, (*rows, MOST_TOLD), np.int16)
 
 
-def action_space(tasks: int, room: int, news: bool) -> Dict:
+def action_space(tasks: int, room: int, wiring: Wiring) -> Dict:
     space = Dict(
         route=Box(NONE, max(tasks - 1, 0), (max(tasks, 1),), np.int64),
         message=Box(0, 255, (room,), np.uint8),
@@ -87,9 +88,16 @@ def action_space(tasks: int, room: int, news: bool) -> Dict:
         ready=Discrete(LAUNCH + 1),
         digest=Box(0, 2**62, (1,), np.int64),
     )
-    if news:
+    if wiring.radio.news:
         space["tell"], space["team_tell"] = _told(tasks), _told(tasks)
+    if has_free_flight(wiring):
+        space["roam"] = Discrete(2)
+        space["waypoint"] = Box(-limits.MAGNITUDE, limits.MAGNITUDE, (2,), np.float64)
     return space
+
+
+def has_free_flight(wiring: Wiring) -> bool:
+    return wiring.grounding is not None and wiring.grounding.free_flight
 
 
 def observe(simulation: Simulation, everything: bool, self_key: str = "self") -> list[Observation]:
@@ -102,7 +110,7 @@ def observe(simulation: Simulation, everything: bool, self_key: str = "self") ->
     phase = np.int64(clock["flying"])
     place = slot(simulation)
     content, sizes = mail.content[place], mail.sizes[place]
-    agents = to_table(fleet.present, AGENT_COLUMNS)
+    agents = to_table(fleet.shown, AGENT_COLUMNS)
     tasks = to_table(_padded(known.tasks), TASK_COLUMNS)
     masks, can_serve, visited = map(_padded, (known.mask, known.can_serve, fleet.visited))
     knowledge = [(tasks[row], masks[row]) for row in range(len(masks))] * (count // len(masks))
@@ -175,13 +183,17 @@ def _padded(table: Array, blank: int = 0) -> Array:
     return table if table.shape[-1] else np.full((*table.shape[:-1], 1), blank, table.dtype)
 
 
-def store_action(actions: Actions, index: int, action: Any) -> None:
+def store_action(actions: Actions, index: int, action: Any, free_flight: bool = False) -> None:
     """Put one agent's action into the arrays. A missing route is kept; anything else is zero."""
     try:
         if not isinstance(action, (dict, Mapping)):  # The first is much quicker to tell.
             raise ValueError(f"must be a dict, got {brief(action)}")
         keys = KEYS_WITH_NEWS if actions.tell.size else ACTION_KEYS
         for key in action.keys() - keys:
+            if key in KEYS_OF_FREE_FLIGHT:
+                if free_flight:
+                    continue
+                raise ValueError(f"{key} needs a scenario with free_flight")
             if key in KEYS_WITH_NEWS:
                 raise ValueError(f"{key} needs a scenario in which some task is news (known_to)")
             raise ValueError(f"unknown key {brief(key)}; {suggestion(str(key), keys)}")
@@ -203,6 +215,7 @@ def store_action(actions: Actions, index: int, action: Any) -> None:
             _store_told(actions.team_tell, index, action, "team_tell")
             if "team_tell" in action
             else 0,
+            *(_waypoint(action) if free_flight else (False, 0.0, 0.0)),
         )
     except ValueError as error:
         raise AllocatorError(f"the action of agent_{index}: {error}") from None
@@ -225,6 +238,17 @@ def _store_message(rows: Array, index: int, action: Mapping[str, Any], key: str)
         raise ValueError(f"{key} must hold bytes, from 0 to 255")
     rows[index, :size] = message[:size]
     return size
+
+
+def _waypoint(action: Mapping[str, Any]) -> tuple[bool, float, float]:
+    given = action.get("waypoint")
+    if not _whole_number(action.get("roam", int(given is not None)), "roam"):
+        return False, 0.0, 0.0
+    point = _as_array(given)
+    is_pair = point.shape == (2,) and point.dtype.kind in "iuf"
+    if not (is_pair and (np.abs(point) <= limits.MAGNITUDE).all()):
+        raise ValueError(f"waypoint must be x and y, from -1e9 to 1e9, got {brief(given)}")
+    return True, float(point[0]), float(point[1])
 
 
 def _store_told(rows: Array, index: int, action: Mapping[str, Any], key: str) -> int:

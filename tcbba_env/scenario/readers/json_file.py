@@ -20,7 +20,7 @@ def save_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> None:
     """Write a scenario as JSON, one agent or task to a line."""
     entries = []
     for key, value in scenario.model_dump(exclude_none=True).items():
-        if key in ("agents", "tasks") and value:
+        if key in ("agents", "tasks", "zones", "travel_times") and value:
             rows = ",\n".join(f"    {json.dumps(row, ensure_ascii=False)}" for row in value)
             entries.append(f'  "{key}": [\n{rows}\n  ]')
         else:

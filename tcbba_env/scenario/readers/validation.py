@@ -7,13 +7,27 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from tcbba_env.scenario import limits
-from tcbba_env.scenario.coupling import TaskError
-from tcbba_env.scenario.model import Agent, Network, RepeatedIdError, Scenario, Task
+from tcbba_env.scenario.model import (
+    Agent,
+    Network,
+    RepeatedIdError,
+    Scenario,
+    Task,
+    TravelTimes,
+    Zone,
+)
+from tcbba_env.scenario.row_errors import RowError
 from tcbba_env.support.errors import InputError, brief, suggestion
 
 Location: TypeAlias = tuple[int | str, ...]
 
-_MODELS: dict[int | str, type[BaseModel]] = {"agents": Agent, "tasks": Task, "network": Network}
+_MODELS: dict[int | str, type[BaseModel]] = {
+    "agents": Agent,
+    "tasks": Task,
+    "network": Network,
+    "zones": Zone,
+    "travel_times": TravelTimes,
+}
 _CAUSES = {
     "missing": "is missing",
     "finite_number": "must be a finite number",
@@ -51,9 +65,9 @@ def validate(data: Any, source: str, place_of: Callable[[Location], str] | None 
             kind, name, first, second = twice.args
             place = place_of((kind, second, "id"))
             cause = f"{name!r} is repeated; it is first used in {place_of((kind, first))}"
-        if place_of and isinstance(slip := finding.get("ctx", {}).get("error"), TaskError):
-            index, _, key, cause = slip.args
-            place = place_of(("tasks", index, key))
+        if place_of and isinstance(slip := finding.get("ctx", {}).get("error"), RowError):
+            kind, index, _, key, cause = slip.args
+            place = place_of((kind, index, key))
         lines.append(": ".join(filter(None, (source, place, cause))))
     if len(findings) > _MOST_FINDINGS:
         lines.append(f"... and {len(findings) - _MOST_FINDINGS} more")

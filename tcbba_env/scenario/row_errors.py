@@ -1,0 +1,12 @@
+"""A mistake in one agent or task that shows only beside the rest of the scenario."""
+
+
+class RowError(ValueError):
+    """Keeps the row's index apart from the message, so that a reader can name its own row."""
+
+    def __init__(self, kind: str, index: int, name: str, key: str, cause: str) -> None:
+        super().__init__(kind, index, name, key, cause)
+
+    def __str__(self) -> str:
+        kind, index, name, key, cause = self.args
+        return f"{kind}[{index}].{key} (id {name!r}): {cause}"
