@@ -21,7 +21,7 @@ PER_POINT = 1_000_000  # A bid is a whole number of millionths of a point.
 DEFAULT_CHOICES = 16
 DEFAULT_CLAIMS = 8
 # With any of these, tasks start when they can and pay when they end.
-MEETING_KEYS = ("needs", "after", "objective", "uncertainty")
+MEETING_KEYS: tuple[str, ...] = ("needs", "after", "objective", "uncertainty")
 
 
 class Allocator:

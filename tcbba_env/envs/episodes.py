@@ -132,8 +132,8 @@ class Episodes(Mixture):
             raise InputError(
                 f"seed {draw.seed}: a generator must keep its numbers of agents, teams and tasks, "
                 "its delay and jitter, and whether it has channels, a bit rate, free flight and "
-                "news, and with coalitions its types and its longest `after`, because an "
-                "environment's spaces are fixed"
+                "tasks that are news, and with coalitions its types and its longest `after`, "
+                "because an environment's spaces are fixed"
             )
 
 

@@ -1,51 +1,14 @@
 """The built-in families whose tasks need several agents at once."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Self
+from typing import Any
 
 import numpy as np
 
-from tcbba_env.scenario.conversion import to_world
-from tcbba_env.scenario.family import Family, check_size
-from tcbba_env.scenario.model import Network, Scenario
-from tcbba_env.scenario.world import World
-from tcbba_env.support.errors import InputError
-
-Fields = dict[str, Any]
+from tcbba_env.scenario.family import Fields, ScriptedFamily
+from tcbba_env.scenario.model import Network
 
 
-@dataclass(frozen=True, kw_only=True)
-class CoalitionFamily(Family):
-    """`draw` gives the keys of a scenario, but for its name, its size and its network."""
-
-    size_options: ClassVar[tuple[str, ...]] = ("teams", "agents", "tasks")
-
-    draw: Callable[["CoalitionFamily", np.random.Generator], Fields]
-    agents_per_team: int
-    fewest_agents: int  # In a team, so that every task can be filled.
-
-    def __call__(self, seed: int) -> Scenario:
-        fields = self.draw(self, np.random.default_rng(seed))
-        return Scenario(name=self.name, world=self.size, network=self.network, **fields)
-
-    def world(self, seed: int) -> World:
-        return to_world(self(seed))
-
-    def resized(
-        self, teams: int | None = None, tasks: int | None = None, agents: int | None = None
-    ) -> Self:
-        """The same family with another number of teams, or of tasks or agents for each."""
-        teams = self.teams if teams is None else teams
-        tasks = self.tasks_per_team if tasks is None else tasks
-        agents = self.agents_per_team if agents is None else agents
-        if agents < self.fewest_agents:
-            raise InputError(f"option agents: its tasks need at least {self.fewest_agents}")
-        check_size(teams, agents, tasks)
-        return replace(self, teams=teams, tasks_per_team=tasks, agents_per_team=agents)
-
-
-def dcmrta(family: CoalitionFamily, random: np.random.Generator) -> Fields:
+def dcmrta(family: ScriptedFamily, random: np.random.Generator) -> Fields:
     """The authors' draws, in their order. Some are unused, and only move the generator on."""
     agents = family.teams * family.agents_per_team
     tasks = family.teams * family.tasks_per_team
@@ -60,7 +23,7 @@ def dcmrta(family: CoalitionFamily, random: np.random.Generator) -> Fields:
     return _public_instance(family, fleet, places.tolist(), durations.tolist(), sizes.tolist())
 
 
-def heteromrta(family: CoalitionFamily, random: np.random.Generator) -> Fields:
+def heteromrta(family: ScriptedFamily, random: np.random.Generator) -> Fields:
     """The authors' draws, in their order."""
     types = "ABCDE"
     tasks = family.teams * family.tasks_per_team
@@ -86,7 +49,7 @@ def _types_of_tasks(random: np.random.Generator, tasks: int, types: int) -> list
 
 
 def _public_instance(
-    family: CoalitionFamily,
+    family: ScriptedFamily,
     fleet: list[Any],
     places: list[list[float]],
     durations: list[float],
@@ -136,7 +99,7 @@ RESCUE_NEEDS = (
 )
 
 
-def rescue(family: CoalitionFamily, random: np.random.Generator) -> Fields:
+def rescue(family: ScriptedFamily, random: np.random.Generator) -> Fields:
     """Each site is reported to one team, and must be surveyed before a coalition can rescue."""
     types = list(RESCUE_SPEEDS)
     agents = []
@@ -178,7 +141,7 @@ def _site(
 
 
 COALITION_FAMILIES = (
-    CoalitionFamily(
+    ScriptedFamily(
         "dcmrta",
         "Being home soonest, with 20 like agents and 50 tasks for 1 to 5 of them",
         draw=dcmrta,
@@ -188,7 +151,7 @@ COALITION_FAMILIES = (
         tasks_per_team=50,
         size=(1.0, 1.0),
     ),
-    CoalitionFamily(
+    ScriptedFamily(
         "heteromrta",
         "Being home soonest, with 15 agents of five types and 20 tasks for mixed coalitions",
         draw=heteromrta,
@@ -198,7 +161,7 @@ COALITION_FAMILIES = (
         tasks_per_team=20,
         size=(1.0, 1.0),
     ),
-    CoalitionFamily(
+    ScriptedFamily(
         "rescue",
         "Meeting on time in mixed coalitions, when times are uncertain and talk is dear",
         draw=rescue,

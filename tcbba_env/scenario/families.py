@@ -4,6 +4,7 @@ import numpy as np
 
 from tcbba_env.scenario.coalition_families import COALITION_FAMILIES
 from tcbba_env.scenario.family import TYPES, Family, agent_types
+from tcbba_env.scenario.ground_families import GROUND_FAMILIES
 from tcbba_env.scenario.model import Network
 from tcbba_env.scenario.world import (
     OWN_TEAM,
@@ -145,4 +146,6 @@ SOLO_FAMILIES = {
         ),
     )
 }
-FAMILIES = SOLO_FAMILIES | {family.name: family for family in COALITION_FAMILIES}
+FAMILIES = SOLO_FAMILIES | {
+    family.name: family for family in (*COALITION_FAMILIES, *GROUND_FAMILIES)
+}

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from tcbba_env.jit import Array
 from tcbba_env.scenario import limits
-from tcbba_env.scenario.conversion import to_scenario
+from tcbba_env.scenario.conversion import to_scenario, to_world
 from tcbba_env.scenario.model import Network, Scenario
 from tcbba_env.scenario.world import (
     EVERYBODY,
@@ -20,6 +20,8 @@ from tcbba_env.scenario.world import (
     World,
 )
 from tcbba_env.support.errors import InputError
+
+Fields = dict[str, Any]
 
 HORIZON = 500.0
 TYPES = "ABCD"
@@ -51,9 +53,11 @@ class Family:
         teams = self.teams if teams is None else teams
         tasks = self.tasks_per_team if tasks is None else tasks
         check_size(teams, 4, tasks)
+        return replace(self, teams=teams, tasks_per_team=tasks, size=self._size_for(teams))
+
+    def _size_for(self, teams: int) -> tuple[float, float]:
         width, height = self.size
-        size = (width * teams / self.teams if self.separate else width, height)
-        return replace(self, teams=teams, tasks_per_team=tasks, size=size)
+        return width * teams / self.teams if self.separate else width, height
 
     def world(self, seed: int) -> World:
         """The same mission as arrays. Training uses this way, which is twenty times as fast."""
@@ -76,6 +80,37 @@ class Family:
         for twist in self.twists:
             twist(world, random)
         return world
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScriptedFamily(Family):
+    """`draw` gives the keys of a scenario, but for its name, its size and its network."""
+
+    size_options: ClassVar[tuple[str, ...]] = ("teams", "agents", "tasks")
+
+    draw: Callable[["ScriptedFamily", np.random.Generator], Fields]
+    agents_per_team: int
+    fewest_agents: int  # In a team, so that every task can be filled.
+
+    def __call__(self, seed: int) -> Scenario:
+        fields = self.draw(self, np.random.default_rng(seed))
+        return Scenario(name=self.name, world=self.size, network=self.network, **fields)
+
+    def world(self, seed: int) -> World:
+        return to_world(self(seed))
+
+    def resized(
+        self, teams: int | None = None, tasks: int | None = None, agents: int | None = None
+    ) -> Self:
+        """The same family with another number of teams, or of tasks or agents for each."""
+        teams = self.teams if teams is None else teams
+        tasks = self.tasks_per_team if tasks is None else tasks
+        agents = self.agents_per_team if agents is None else agents
+        if agents < self.fewest_agents:
+            raise InputError(f"option agents: its tasks need at least {self.fewest_agents}")
+        check_size(teams, agents, tasks)
+        size = self._size_for(teams)
+        return replace(self, teams=teams, tasks_per_team=tasks, agents_per_team=agents, size=size)
 
 
 def check_size(teams: int, agents: int, tasks: int) -> None:

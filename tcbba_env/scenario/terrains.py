@@ -105,7 +105,8 @@ def _table(
 ) -> tuple[tuple[Point, ...], tuple[tuple[float, ...], ...]]:
     """Its places as points, each once, and their times."""
     table = scenario.travel_times[number]
-    named = {row.id: (row.x, row.y) for row in (*scenario.agents, *scenario.tasks)}
+    named = {agent.id: (agent.x, agent.y) for agent in scenario.agents}
+    named |= {task.id: (task.x, task.y) for task in scenario.tasks}
     points = []
     for place in table.places:
         if isinstance(place, str) and place not in named:

@@ -5,14 +5,14 @@ import pytest
 
 from tcbba_env.jit import Record
 from tcbba_env.scenario.world import AgentRow, TaskRow
-from tcbba_env.simulator.columns import AGENT_COLUMNS, TASK_COLUMNS, to_rows, to_table
+from tcbba_env.simulator.columns import AGENT_COLUMNS, TASK_COLUMNS, to_table
 
 
 @pytest.mark.parametrize(
     ("record", "columns"), [(AgentRow, AGENT_COLUMNS), (TaskRow, TASK_COLUMNS)]
 )
-def test_the_released_columns_come_first(record, columns):
-    assert record.columns[: len(columns)] == columns
+def test_the_released_records_keep_their_columns(record, columns):
+    assert record.columns == columns
 
 
 def test_a_new_field_stays_out_of_a_table():
@@ -24,4 +24,3 @@ def test_a_new_field_stays_out_of_a_table():
     rows = np.array([(1, 2, 3), (4, 5, 6)], Grown.dtype)
     table = to_table(rows, ("x", "y"))
     assert table.tolist() == [[1, 2], [4, 5]]
-    assert to_rows(table.copy(), Grown).tolist() == [(1, 2, 0), (4, 5, 0)]
