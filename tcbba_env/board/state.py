@@ -170,6 +170,12 @@ def relay_strangers(board: Board, wanted: bool) -> None:
         board.authors[agent].reach = EVERYWHERE if wanted else IN_TEAM if is_teammate else IGNORED
 
 
+@inline
+def repeat_item(board: Board, view: View, item: int) -> None:
+    """Send a note or a task on the radio again, without waiting to hear that it was missed."""
+    enqueue(board, RADIO, item, view.step)
+
+
 @helper
 def repeat_all(board: Board, view: View) -> None:
     """Send everything again, as after a take-off that dropped what was under way."""

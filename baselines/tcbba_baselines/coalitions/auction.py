@@ -17,6 +17,7 @@ from tcbba_baselines.coalitions.appointments import decide_in_flight
 from tcbba_baselines.coalitions.bundle import Bidding, Bundle, build_bundle
 from tcbba_baselines.coalitions.notes import forget_claims, notice_absences, read_note
 from tcbba_baselines.coalitions.offers import Lot
+from tcbba_baselines.coalitions.repeats import repeat_news
 from tcbba_baselines.coalitions.state import Claim, new_partners
 from tcbba_baselines.coalitions.tasks import learn_tasks
 from tcbba_baselines.coalitions.teams import (
@@ -143,12 +144,20 @@ def act(auction: Auction, view: View, action: Actions) -> bool:
         decide_in_flight(partner, auction, view, action.route, _choose)
     else:
         _decide_before_take_off(auction, view, action.route)
-    if agent.memory.has_chosen:
+    if agent.memory.must_post or not view.flying or view.now >= agent.memory.post_at:
+        version = agent.board.authors[agent.board.state.me].version
         post(agent.board, view, agent.board.state.me, bundle.note[: bundle.bidding.note_size])
+        if version != agent.board.authors[agent.board.state.me].version:
+            agent.memory.post_at = view.now + partner.pace.e * (
+                partner.pace.notice - 3 * agent.rules.step_seconds
+            )
+            agent.memory.has_chosen = True
     if auction.team.work.shares and agent.board.state.speaker:
         _speak_for_team(auction, view)
     if not view.flying:
         _ask_for_signal(auction, view, action)
+    if view.flying and partner.pace.repeats:
+        repeat_news(partner, view)
     end_step(agent, view, action)
     return True
 
@@ -194,6 +203,7 @@ def _decide_before_take_off(auction: Auction, view: View, route: Array) -> None:
 def _take_off(auction: Auction, view: View) -> None:
     agent = auction.bundle.partner.agent
     auction.bundle.bidding.anchor = view.now
+    agent.memory.post_at = view.now
     agent.memory.keeps_to_team &= not auction.team.work.shares
     if not agent.memory.is_flat:
         relay_strangers(agent.board, False)

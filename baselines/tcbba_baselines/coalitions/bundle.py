@@ -163,7 +163,7 @@ def _move_origin(bundle: Bundle, view: View) -> None:
     partner, bidding = bundle.partner, bundle.bidding
     origin, appointment = partner.agent.origin, partner.appointment
     if bidding.anchor < view.now:
-        bidding.anchor = view.now + partner.pace.notice
+        bidding.anchor = view.now + partner.pace.notice * (1 - partner.pace.h)
     copy_record(origin, view.me)
     origin.free_at = bidding.anchor
     if appointment.task == NONE:
@@ -278,9 +278,15 @@ def _settle(bundle: Bundle, view: View, candidate: int) -> None:
             bidding.note_size = put_claim(bundle.note, bidding.note_size, offer, False)
             partner.agent.own[task] = lot.bid
     if len(offers) and start == UNFILLED and view.flying and partner.pace.d:
-        bidding.calls += 1
+        prospect = partner.prospects[task]
+        prospect.offered_at = prospect.offered_at or view.now
+        bidding.calls += (
+            not partner.pace.g
+            or view.now < prospect.offered_at + partner.pace.g * partner.pace.notice
+        )
         bidding.is_full |= bidding.calls >= partner.pace.d
     if start != UNFILLED:
+        partner.prospects[task].offered_at = 0.0
         partner.prospects[task].start = to_time(partner, view.tasks[task], start)
     if is_member:
         lot.after = bundle.fallback.after if start > offers[0].latest else lot.after
@@ -338,6 +344,7 @@ def _take(bundle: Bundle, view: View, candidate: int) -> None:
     task = path.indices[candidate]
     bundle.tasks[bundle.bidding.bundle_size] = task
     bundle.bidding.bundle_size += 1
+    bundle.bidding.is_full |= view.flying and bundle.bidding.bundle_size == partner.pace.f
     if lot.is_fixed:
         terms = path.tasks[candidate]
         terms.earliest = terms.latest = partner.prospects[task].start

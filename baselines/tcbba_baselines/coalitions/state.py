@@ -23,12 +23,17 @@ from tcbba_env.kit import (
 )
 
 TUNE = {
+    "repeats": 2,
     "note": 30,
-    "patience": 3,
+    "patience": 2,
     "notice": 1,
     "caution": 1.5,
     "bonus": 0.5,
-    "a": 0,
+    "a": 0.2,
+    "e": 0,
+    "f": 0,
+    "g": 0,
+    "h": 0,
     "b": 0,
     "c": 0,
     "d": 2,
@@ -43,12 +48,17 @@ class Pace(Record):
     tick: float  # Times in notes are whole numbers of these.
     notice: float  # It makes an appointment so long before it must leave.
     patience: float  # It waits so long for a partner that is overdue.
+    repeats: int
     caution: float
     bonus: float
     a: float
     b: float
     c: float
     d: float
+    e: float
+    f: float
+    g: float
+    h: float
 
 
 class Appointment(Record):
@@ -73,6 +83,7 @@ class Prospect(Record):
     successors_close: float  # The last of their latest starts.
     worth: float  # Its value, and some of what it makes possible.
     tries: int  # How often the agent has waited there in vain.
+    offered_at: float
     first_claim: int  # Or NONE.
     # In the present plan:
     opens: float  # When its window is open and its predecessors have ended.
@@ -115,6 +126,7 @@ class Partner(NamedTuple):
     doubts: Array  # int64[n]: an agent counts only if it has shown a sign of life since this step
     absent: Array  # bool[n]: lost, or in doubt
     awaited: Array  # bool[n]: the other members at its appointment
+    repeats: Array  # uint8[items]: how often it will still repeat each item of its board
     # Scratch:
     entry: Claim
     applicants: Array  # Applicant[2 * n]
@@ -151,6 +163,7 @@ def new_partners(briefings: Sequence[Briefing], agents: Agent, utilities: Utilit
         doubts,
         absent=np.zeros((count, fleet), bool),
         awaited=np.zeros((count, fleet), bool),
+        repeats=np.zeros((count, agents.board.items.shape[2]), np.uint8),
         entry=Claim.stack(count),
         applicants=Applicant.zeros(count, 2 * fleet),
         seats=Seat.zeros(count, fleet + 1),
@@ -169,7 +182,8 @@ def _new_paces(briefing: Briefing, agents: Agent) -> Pace:
     return Pace.stack(
         len(links),
         tick=tick_seconds(briefing),
+        repeats=TUNE["repeats"] * (briefing.loss > 0),
         notice=2 * briefing.step_seconds + TUNE["notice"] * telling,
         patience=TUNE["patience"] * telling,
-        **{key: TUNE[key] for key in ("caution", "bonus", *"abcd")},
+        **{key: TUNE[key] for key in ("caution", "bonus", *"abcdefgh")},
     )

@@ -28,6 +28,7 @@ from tcbba_baselines.coalitions.notes import (
     read_note,
     to_time,
 )
+from tcbba_baselines.coalitions.repeats import repeat_news
 from tcbba_baselines.coalitions.state import Partner
 from tcbba_baselines.coalitions.tasks import (
     MOST_TRIES,
@@ -139,6 +140,8 @@ def act(timetable: Timetable, view: View, action: Actions) -> bool:
         _post(partner, view, action.message)
     if not view.flying:
         ask_for_signal(agent, view, action, versions_hash(agent.board, 0, len(partner.absent)))
+    if view.flying and partner.pace.repeats:
+        repeat_news(partner, view)
     end_step(agent, view, action)
     return True
 
