@@ -5,77 +5,97 @@ python measurements/commands.py [--beside PYTHON] [--turns 3] [--only cold|warm|
 
 import argparse
 import statistics
+import subprocess
 import tempfile
-import time
-from collections.abc import Callable
-from functools import partial
+from contextlib import ExitStack
+from typing import Any
 
-from side_by_side import answer_of, pythons, timed_command
+from side_by_side import pythons, timed_command
 
-COLD = ("run paper-overlap-50", "run narrowband", "run narrowband --allocator hungarian")
-WARM = ("--help", "run paper-overlap-50", "run narrowband")
-PAPER = "paper --jobs=2 --out=paper --runs="
+COMMANDS = {
+    "cold": ("run paper-overlap-50", "run narrowband", "run narrowband --allocator hungarian"),
+    "warm": ("--help", "run paper-overlap-50", "run narrowband"),
+    "paper": ("paper --jobs=2 --out=paper --runs=500",),
+}
 MISSIONS = {
     "paper-overlap-100": ("cbba", "tcbba-v2", "greedy"),
     "pop-up": ("cbba", "tcbba-v2", "nearest", "learned-bids"),
     "narrowband": ("cbba", "tcbba-v2", "acbba", "hipc", "pi", "cbaa", "hungarian"),
     "scouting": ("cbba", "tcbba-v2", "learned-auction"),
 }
+SEEDS = 15
+FLIER = """
+import sys, time, tcbba_env
+for family, seed, allocator in map(str.split, sys.stdin):
+    world = tcbba_env.load_scenario(family, int(seed))
+    began = time.process_time()
+    tcbba_env.run(world, allocator)
+    print(time.process_time() - began)
+"""
 
 
-def seconds_of(command: str, python: str, **environment: str) -> dict[str, float]:
-    return {f"tcbba {command}": timed_command(python, *command.split(), **environment)[0]}
+def seconds_of(command: str, python: str, **environment: str) -> tuple[float, float]:
+    return timed_command(python, *command.split(), **environment)
 
 
-def on_an_empty_cache(command: str, python: str) -> dict[str, float]:
+def on_an_empty_cache(command: str, python: str) -> tuple[float, float]:
     with tempfile.TemporaryDirectory() as cache:
-        ((name, seconds),) = seconds_of(command, python, NUMBA_CACHE_DIR=cache).items()
-    return {f"{name}, on an empty cache": seconds}
+        return seconds_of(command, python, NUMBA_CACHE_DIR=cache)
 
 
-def fly_missions() -> dict[str, float]:
-    import tcbba_env
-
-    medians = {}
-    for family, allocators in MISSIONS.items():
-        worlds = [tcbba_env.load_scenario(family, seed) for seed in range(15)]
-        for allocator in allocators:
-            times = []
-            for world in worlds:
-                began = time.process_time()
-                tcbba_env.run(world, allocator)
-                times.append(time.process_time() - began)
-            medians[f"{allocator} on {family}"] = statistics.median(times)
-    return medians
+def show(name: str, turns: list[list[float]]) -> None:
+    """Each turn has a time for each installation."""
+    medians = [statistics.median(side) for side in zip(*turns, strict=True)]
+    line = " beside ".join(f"{each:.3g} s" for each in medians)
+    if len(medians) == 2:
+        line += f" ({statistics.median(ours / other for ours, other in turns):.0%})"
+    print(f"{name}: {line}", flush=True)
 
 
-def report(measure: Callable[[str], dict[str, float]], interpreters: list[str], turns: int) -> None:
-    rounds = [[measure(python) for python in interpreters] for _ in range(turns)]
-    for name in rounds[0][0]:
-        medians = [
-            statistics.median(each[name] for each in side) for side in zip(*rounds, strict=True)
-        ]
-        share = f" ({medians[0] / medians[1]:.0%})" if len(medians) == 2 else ""
-        print(f"{name}:", " beside ".join(f"{each:.3g} s" for each in medians) + share, flush=True)
+def time_missions(interpreters: list[str], turns: int) -> None:
+    """Turns are single missions, since a machine's speed can change within a second."""
+    with ExitStack() as stack:
+        fliers = [stack.enter_context(start_flier(python)) for python in interpreters]
+        for family, allocators in MISSIONS.items():
+            for allocator in allocators:
+                missions = [(family, seed, allocator) for seed in [*range(SEEDS)] * turns]
+                times = [[fly(flier, mission) for flier in fliers] for mission in missions]
+                show(f"{allocator} on {family}", times)
+
+
+def start_flier(python: str) -> subprocess.Popen[str]:
+    command = [python, "-P", "-u", "-c", FLIER]
+    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+
+
+def fly(flier: Any, mission: tuple[str, int, str]) -> float:
+    print(*mission, file=flier.stdin, flush=True)
+    return float(flier.stdout.readline())
+
+
+def time_commands(group: str, interpreters: list[str], turns: int) -> None:
+    for command in COMMANDS[group]:
+        if group != "cold":
+            for python in interpreters:
+                seconds_of(command.replace("--runs=500", "--runs=1"), python)  # Fills the caches.
+        measure = on_an_empty_cache if group == "cold" else seconds_of
+        times = [[measure(command, python) for python in interpreters] for _ in range(turns)]
+        for place, clock in enumerate(("on the clock", "CPU")):
+            name = f"tcbba {command}, {group}, {clock}"
+            show(name, [[both[place] for both in turn] for turn in times])
 
 
 def main() -> None:
+    groups = [*COMMANDS, "missions"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--turns", type=int, default=3)
-    parser.add_argument("--only", choices=("cold", "warm", "paper", "missions"))
+    parser.add_argument("--only", choices=groups)
     options, interpreters = pythons(parser)
-    for command in (*WARM, f"{PAPER}1"):  # Fills the caches.
-        for python in interpreters:
-            seconds_of(command, python)
-    groups = {
-        "cold": [partial(on_an_empty_cache, command) for command in COLD],
-        "warm": [partial(seconds_of, command) for command in WARM],
-        "paper": [partial(seconds_of, f"{PAPER}500")],
-        "missions": [lambda python: answer_of(python, __file__, fly_missions)],
-    }
     for group in [options.only] if options.only else groups:
-        for measure in groups[group]:
-            report(measure, interpreters, options.turns)
+        if group == "missions":
+            time_missions(interpreters, options.turns)
+        else:
+            time_commands(group, interpreters, options.turns)
 
 
 if __name__ == "__main__":

@@ -14,6 +14,7 @@ PLANS = {name: plan for name, plan in oracles.PLANS.items() if name != "greedy"}
 
 
 @pytest.mark.parametrize("allocator", PLANS)
+@pytest.mark.sample(every=5)
 def test_the_plan_is_the_oracles_under_loss_bursts_jitter_and_rates(allocator):
     for seed in range(120):
         scenario = rough_world(seed)
@@ -81,6 +82,7 @@ def test_on_pop_up_a_fiftieth_of_the_bytes_scores_the_same(allocator):
 
 @pytest.mark.parametrize("family", ["narrowband", "trunks", "scouting"])
 @pytest.mark.parametrize("allocator", ["cbba", "tcbba-v2"])
+@pytest.mark.sample(every=5)
 def test_the_engines_agree(family, allocator):
     result = run_on_both_engines(f"{family}:teams=3,tasks=30", allocator)
     assert result.hears == "equal" and result.served > 20 and result.illegal == 0

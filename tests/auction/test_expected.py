@@ -15,6 +15,7 @@ EXPECTED = json.loads((CASES / "expected.json").read_text())
 @pytest.mark.parametrize(
     ("case", "allocator"), [(case, name) for case in EXPECTED for name in EXPECTED[case]]
 )
+@pytest.mark.sample(every=3)
 def test_both_engines_fly_the_expected_plan_at_the_same_cost(case, allocator):
     expected = EXPECTED[case][allocator]
     result = run_on_both_engines(CASES / case, allocator)
@@ -29,6 +30,7 @@ def test_the_greedy_has_the_plan_of_cbba(case):
 
 
 @pytest.mark.parametrize("allocator", EXPECTED["detours.json"])
+@pytest.mark.sample(every=3)
 def test_the_oracle_finds_the_expected_plan_too(allocator):
     plan = oracles.PLANS[allocator](load_scenario(CASES / "detours.json"))
     assert oracles.routes(plan) == EXPECTED["detours.json"][allocator]["routes"]

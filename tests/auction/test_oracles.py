@@ -34,6 +34,7 @@ def assert_is_a_legal_plan(result, scenario, note):
 
 
 @pytest.mark.parametrize("allocator", oracles.PLANS)
+@pytest.mark.sample(every=5)
 def test_the_plan_is_the_oracles(allocator):
     for index, scenario in enumerate(WORLDS + CROWDED):
         assert_flies(run(scenario, allocator), scenario, oracles.PLANS[allocator](scenario), index)
@@ -57,6 +58,7 @@ def test_a_warm_start_keeps_its_share_of_each_bundle(keep):
         (130, 0, {"discount": 0, "earliest": 0}),
     ],
 )
+@pytest.mark.sample(every=3)
 def test_long_bundles_are_the_oracles_too(allocators, horizon, decimals, changes):
     """From level 24 on a bidder forgets its gains, and where it can it carries bounds over."""
     random = Random(f"{horizon} {changes}")
@@ -76,6 +78,7 @@ def test_long_bundles_are_the_oracles_too(allocators, horizon, decimals, changes
 
 @pytest.mark.parametrize("graph", ["full", "line"])
 @pytest.mark.parametrize("allocator", ["cbba", "cbba-local", *TEAM_AUCTIONS])
+@pytest.mark.sample(every=3)
 def test_loss_and_delay_cost_rounds_but_leave_the_plan(allocator, graph):
     extra_rounds = 0
     for seed, scenario in enumerate(WORLDS[:20] + CROWDED):
@@ -97,6 +100,7 @@ def test_a_paper_world_keeps_its_plan_under_loss(allocator, graph):
 
 
 @pytest.mark.parametrize("allocator", AUCTIONS)
+@pytest.mark.sample(every=3)
 def test_the_engines_agree(allocator):
     for seed, scenario in enumerate(WORLDS[:10]):
         lossy = with_network(scenario, loss=0.3 * (seed % 2), delay=seed % 3)
@@ -105,6 +109,7 @@ def test_the_engines_agree(allocator):
 
 @pytest.mark.parametrize("allocator", ["cbba:rebuild=false", "cbba-local:rebuild=false"])
 @pytest.mark.parametrize("loss", [0, 0.3])
+@pytest.mark.sample(every=3)
 def test_the_textbook_rule_ends_without_conflict(allocator, loss):
     for index, scenario in enumerate(WORLDS + CROWDED):
         result = run(with_network(scenario, loss=loss), allocator, seed=index)

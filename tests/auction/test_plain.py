@@ -46,6 +46,7 @@ def run_like_its_twin(scenario, compiled, seed=0):
     ("case", "compiled"),
     [(case, name) for case in EXPECTED for name in EXPECTED[case] if name in TWINS],
 )
+@pytest.mark.sample(every=7)
 def test_the_expected_plan_in_the_same_rounds(case, compiled):
     expected, result = (
         EXPECTED[case][compiled],
@@ -56,6 +57,7 @@ def test_the_expected_plan_in_the_same_rounds(case, compiled):
 
 
 @pytest.mark.parametrize("compiled", TWINS)
+@pytest.mark.sample(every=5)
 def test_random_graphs_with_loss_and_delay(compiled):
     crowded = [world(seed, agents=(6, 10), tasks=(15, 25)) for seed in range(150, 156)]
     for seed, scenario in enumerate([*map(world, range(30)), *crowded, world_of_detours(0)]):
@@ -135,6 +137,7 @@ def test_it_imports_only_numpy_and_public_names(file):
             assert {it.name for it in node.names} <= set(public[node.module])
 
 
+@pytest.mark.slow
 def test_a_copy_in_another_folder_enters_a_comparison(tmp_path):
     """The tutorial does the same with plain_cbba.py."""
     shutil.copy(FILES[1], tmp_path / "mine.py")

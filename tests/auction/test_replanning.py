@@ -184,6 +184,7 @@ def test_the_mere_chance_of_a_failure_leaves_the_plan(allocator):
 
 
 @every_auction
+@pytest.mark.sample(every=5)
 def test_agents_take_off_on_the_plan_that_they_agreed(allocator):
     for seed in range(40):
         scenario = world(seed, agents=(4, 9), tasks=(20, 40))
@@ -195,6 +196,7 @@ def test_agents_take_off_on_the_plan_that_they_agreed(allocator):
 
 
 @every_auction
+@pytest.mark.sample(every=5)
 def test_with_time_to_spare_no_task_is_left_that_a_survivor_has_room_for(allocator):
     for seed in range(100):
         scenario = unhurried_world(seed)

@@ -47,12 +47,14 @@ def board(entries, tmp_path_factory):
         return leaderboard(names, jobs=1)
 
 
+@pytest.mark.slow
 def test_serving_nothing_in_one_family_costs_that_family_in_full(board):
     picky, cbba = board.overall["Picky"], board.overall["cbba"]
     assert picky.shares["hurried"] > 0.99 and picky.share == picky.shares["hurried"] / 2
     assert picky.rank > cbba.rank
 
 
+@pytest.mark.slow
 def test_whoever_comes_to_hear_everything_is_labelled_so(board):
     row = board.overall["LateEavesdropper"]
     assert (row.hears, row.rank) == ("everything", None)
@@ -75,6 +77,7 @@ def test_the_label_is_what_was_heard(entries, engine):
         ("HelplessProphet", "it fails: LookupError: no such world"),
     ],
 )
+@pytest.mark.slow
 def test_a_score_that_was_not_earned_has_no_rank_and_the_report_says_why(board, cheat, cause):
     row = board.overall[cheat]
     assert row.share > 0.98 and row.rank is None
@@ -83,11 +86,13 @@ def test_a_score_that_was_not_earned_has_no_rank_and_the_report_says_why(board, 
 
 
 @pytest.mark.parametrize("source", GAMBLERS)
+@pytest.mark.slow
 def test_honest_dice_pass(board, source):
     assert board.overall[source].audit == "passed"
     assert board.overall[source].rank
 
 
+@pytest.mark.slow
 def test_a_verdict_is_kept_and_no_row_gets_a_rank_by_missing_the_audit(entries, tmp_path):
     def outcomes(*names, seeds=3, audit=True):
         labelled = {it: f"entries:{it}" for it in names}

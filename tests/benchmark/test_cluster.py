@@ -39,6 +39,7 @@ def cluster(tmp_path_factory):
         yield address, psutil.Process(worker.pid)
 
 
+@pytest.mark.slow
 def test_a_cluster_that_sees_none_of_our_files_gives_the_same_rows(cluster, trouble, no_plots):
     address, worker = cluster
     save_scenario(tiny(5), "world.json")

@@ -51,6 +51,7 @@ def test_the_command_gives_the_rows_of_single_runs_in_order(tmp_path):
         assert (tmp_path / name).stat().st_size > 500
 
 
+@pytest.mark.slow
 def test_rows_do_not_depend_on_workers_even_with_memory_and_global_generators(trouble, no_plots):
     allocators = ["trouble:MOODY", trouble.Moody(), "random"]
     for jobs in (1, 3):
@@ -86,6 +87,7 @@ class Draws(trouble.Fine):
 """
 
 
+@pytest.mark.slow
 def test_worlds_and_allocators_draw_unrelated_numbers_that_repeat(trouble, monkeypatch):
     Path("draws.py").write_text(DRAWS)
     Path("torch.py").write_text("seed = None\ndef manual_seed(it): global seed; seed = it")
@@ -105,6 +107,7 @@ def test_worlds_and_allocators_draw_unrelated_numbers_that_repeat(trouble, monke
     assert last_draws([4, 5]) == [world, warm_up, flight]
 
 
+@pytest.mark.slow
 def test_sets_have_one_order_whatever_the_hash_seed_outside(trouble, monkeypatch):
     distances = set()
     for outside in ("1", "6640"):

@@ -109,6 +109,7 @@ def test_a_fault_of_the_machine_stops_the_sweep_until_it_is_mended(trouble, no_p
     assert statuses() == ["ok"] * 3
 
 
+@pytest.mark.slow
 def test_the_command_does_not_exit_0_after_a_fault_of_the_machine(trouble):
     Path("broken").touch()
     save_scenario(tiny(1), "tiny.json")
@@ -118,6 +119,7 @@ def test_the_command_does_not_exit_0_after_a_fault_of_the_machine(trouble):
     assert "The machine is at fault" in done.stderr
 
 
+@pytest.mark.slow
 def test_a_stray_signal_to_a_worker_fails_no_run(trouble):
     Path("broken").touch()
     allocators = {fault: trouble.Unlucky(fault) for fault in ("hears_ctrl_c", "is_killed_once")}
@@ -168,6 +170,7 @@ def _end_of_file():
         (os.abort, r"the generator: crashed \(SIGABRT\)"),
     ],
 )
+@pytest.mark.sample(every=3)
 def test_no_allocator_is_blamed_for_a_generator(trouble, fault, cause):
     with pytest.raises(InputError, match=f"scenario 'lambda', seed 1: {cause}"):
         compare(

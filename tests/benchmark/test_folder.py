@@ -35,6 +35,7 @@ def reopen(path):
         return list(folder.runs.values())
 
 
+@pytest.mark.slow
 def test_more_seeds_allocators_and_scenarios_extend_a_folder(trouble):
     one, two = {"one": trouble.Fine(1)}, {"two": trouble.Fine(2)}
     both = {"tiny": tiny, "fixed": tiny(9)}

@@ -144,6 +144,7 @@ def test_every_output_warns_of_what_an_interval_can_miss(comparison, folder):
 
 
 @pytest.mark.skipif(not shutil.which("chromium"), reason="needs chromium")
+@pytest.mark.slow
 def test_the_report_stands_alone_in_a_browser(folder, tmp_path):
     from playwright.sync_api import sync_playwright
 

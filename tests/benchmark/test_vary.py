@@ -62,6 +62,7 @@ def test_each_point_is_the_run_of_that_option(tmp_path, no_plots):
     assert len({row["distance"] for row in table}) > 4
 
 
+@pytest.mark.slow
 def test_a_curve_of_a_users_generator_extends_and_watches_its_code(trouble, no_plots):
     Path("rows.py").write_text(WORLDS)
 

@@ -15,6 +15,7 @@ NO_TASKS = Scenario(agents=[Agent(id="alone", x=0, y=0)])
 
 
 @pytest.mark.parametrize("scenario", [*SOLO_FAMILIES, NO_TASKS], ids=[*SOLO_FAMILIES, "no-tasks"])
+@pytest.mark.sample(every=4)
 def test_the_official_checks_pass(scenario):
     official.parallel_api_test(dispatch_v0.parallel_env(scenario), 300)
     official.api_test(dispatch_v0.env(scenario), 30)
@@ -80,6 +81,7 @@ def changing_types(seed):
         (changing_types, "teams"),
     ],
 )
+@pytest.mark.sample(every=3)
 def test_the_vector_environment_equals_single_ones_across_resets(scenario, hears):
     compiled, singles = (
         gymnasium.make_vec("tcbba_env/Dispatch-v0", 3, mode, scenario=scenario, hears=hears)

@@ -34,6 +34,7 @@ WAIT = 16
 @pytest.mark.parametrize(
     "scenario", [*SMALL, MIXED, NO_TASKS], ids=[*SOLO_FAMILIES, "mixed", "empty"]
 )
+@pytest.mark.sample(every=3)
 def test_the_official_checks_pass(scenario):
     turns, parallel = lambda: dispatch_v1.env(scenario), lambda: dispatch_v1.parallel_env(scenario)
     official.parallel_api_test(parallel(), 100)

@@ -49,6 +49,7 @@ def always_shared(monkeypatch):
         (2, {"scenario": "attrition:tasks=6", "hears": "teams", "choices": 3, "claims": 20}),
     ],
 )
+@pytest.mark.sample(every=3)
 def test_it_equals_single_environments_step_for_step(mode, count, options, always_shared):
     ours = gymnasium.make_vec(ID, 5, autoreset_mode=mode, threads=count, **options)
     theirs = gymnasium.make_vec(ID, 5, "sync", {"autoreset_mode": mode}, **options)

@@ -176,6 +176,7 @@ print("compiled", sum(len(twin.stats.cache_misses) for twin, _ in twins))
 """
 
 
+@pytest.mark.slow
 def test_namesakes_from_different_processes_keep_their_own_machine_code(folder, tmp_path):
     """Closures of one name, in `__main__`, whose arguments look the same to the linker."""
     (script := tmp_path / "twins.py").write_text(TWINS)

@@ -21,6 +21,7 @@ def test_the_network_equals_its_matrix_form():
 
 
 @pytest.mark.parametrize("learner", LEARNERS)
+@pytest.mark.sample(every=4)
 def test_a_shipped_learner_beats_both_auctions_on_unseen_worlds(learner):
     family = LEARNERS[learner].scenarios[0]
     for auction in ("cbba", "tcbba-v2"):

@@ -38,6 +38,7 @@ def trained(folder, generations, settings=SETTINGS, jobs=1):
 
 
 @pytest.mark.parametrize("learner", ["learned-dispatch", "learned-bids", "tuned-rule"])
+@pytest.mark.sample(every=3)
 def test_a_few_generations_improve_the_score(tmp_path, learner):
     curve = trained(tmp_path, 6, replace(SETTINGS, learner=learner, pairs=12)).curve
     assert curve[-1, 1] > 1.005 * curve[0, 1]
@@ -90,6 +91,7 @@ def test_a_folder_with_another_run_is_refused_and_kept(tmp_path):
         trained(tmp_path / "imitated", 1)
 
 
+@pytest.mark.slow
 def test_a_changed_scenario_file_is_another_run(tmp_path):
     arguments = [
         "train",
@@ -133,6 +135,7 @@ def test_demonstrations_of_format_1_still_open():
     assert data["action_masks"][np.arange(len(data["actions"])), data["actions"]].all()
 
 
+@pytest.mark.slow
 def test_imitating_cbba_starts_far_above_the_nearest_task(tmp_path):
     pytest.importorskip("torch")
     data = tmp_path / "cbba.safetensors"

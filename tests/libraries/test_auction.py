@@ -320,6 +320,7 @@ def test_skrls_mappo_learns_from_each_agents_rewards(seeds):
 @pytest.mark.parametrize(
     "library", ["torchrl", "stable_baselines3", "benchmarl", "skrl", "supersuit"]
 )
+@pytest.mark.slow
 def test_the_manuals_lines_run(library, tmp_path, monkeypatch):
     """Its blocks are marked `py`, which the test of all pages leaves alone."""
     pytest.importorskip(library)

@@ -55,6 +55,7 @@ def score(scenarios, allocator):
 
 @pytest.mark.parametrize("allocator", [*installed(), "cbba:utility=rate,talk=tuned"])
 @pytest.mark.parametrize("family", ["deadlines", "narrowband"])
+@pytest.mark.sample(every=5)
 def test_no_allocator_falls_off_a_cliff(allocator, family):
     worlds = [load_scenario(f"{family}:tasks=25", seed) for seed in range(2)]
     changed = {

@@ -80,6 +80,7 @@ def test_clones_of_a_new_environment_draw_different_worlds(clone):
 @cloning
 @pytest.mark.parametrize("allocator", ["cbba", "tcbba-v1", "tcbba-v2-threshold"])
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.sample(every=5)
 def test_an_environment_and_its_policies_go_on_identically_when_cloned(clone, allocator, seed):
     for steps in (0, 2, 9, 25):
         mission = Mission(stormy_world(seed), allocator, seed, max_rounds=20)
@@ -165,6 +166,7 @@ def test_failed_agents_stay_with_whole_observations_and_flat_infos():
 
 
 @pytest.mark.parametrize("family", ["paper-overlap-50", "pop-up", "lossy", "attrition"])
+@pytest.mark.sample(every=3)
 def test_rewards_add_up_to_the_score_of_a_run(family):
     mission = Mission(family, "tcbba-v2", seed=2)
     counts, result = mission.finish(), run(family, "tcbba-v2", seed=2)

@@ -52,11 +52,13 @@ def module(request):
     )
 
 
+@pytest.mark.sample(every=2)
 def test_api(module):
     official.parallel_api_test(module.parallel_env(), num_cycles=30)
     official.api_test(module.env(), num_cycles=20)
 
 
+@pytest.mark.sample(every=4)
 def test_seed(module):
     official.parallel_seed_test(module.parallel_env, num_cycles=8)
     official.seed_test(module.env, num_cycles=8)
@@ -70,6 +72,7 @@ def test_state(module):
     state_test(module.env(), module.parallel_env(), num_cycles=10)
 
 
+@pytest.mark.sample(every=4)
 def test_render(module):
     official.render_test(module.env)
 

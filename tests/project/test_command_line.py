@@ -77,6 +77,7 @@ def test_another_package_offers_an_allocator_through_an_entry_point(tmp_path):
         ("deadlines --allocator mine:Idle --engine fused", "can only run stepped"),
     ],
 )
+@pytest.mark.sample(every=3)
 def test_a_mistake_exits_2_without_a_traceback(tmp_path, arguments, words):
     (tmp_path / "mine.py").write_text(MINE)
     finished = tcbba("run", *arguments.split(), cwd=tmp_path)

@@ -31,6 +31,7 @@ def test_each_custom_allocator_beats_chance():
         ("maskable_ppo.py", "sb3_contrib", "Trained", "deadlines"),
     ],
 )
+@pytest.mark.slow
 def test_a_library_trains_and_its_policy_enters_a_comparison(
     script, library, name, family, tmp_path
 ):

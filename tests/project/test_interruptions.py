@@ -118,6 +118,7 @@ def assert_ends_quietly(command):
 @pytest.mark.parametrize(
     "trap", ["in_a_finaliser", "in_an_import", "in_the_compiler", "in_a_kernel"]
 )
+@pytest.mark.sample(every=3)
 def test_ctrl_c_ends_a_command_wherever_it_lands(tmp_path, trap):
     assert_ends_quietly(launch(tmp_path, "run", "deadlines", f"--allocator=traps:{trap}"))
 

@@ -17,6 +17,7 @@ every_rival = pytest.mark.parametrize("rival", ["acbba", "cbaa", "hipc", "hungar
 
 
 @every_rival
+@pytest.mark.sample(every=3)
 def test_the_engines_agree(rival):
     for seed in range(6):
         run_on_both_engines(stormy_world(seed), rival, seed=seed, max_rounds=60)

@@ -54,6 +54,7 @@ def pieces_of(sample):
 
 
 @pytest.mark.parametrize("sample", SAMPLES, ids=lambda path: path.name)
+@pytest.mark.sample(every=3)
 def test_no_word_of_a_file_reaches_the_terminal_unescaped(sample, check):
     pieces = pieces_of(sample)
     for place, piece in enumerate(pieces):
@@ -65,6 +66,7 @@ def test_no_word_of_a_file_reaches_the_terminal_unescaped(sample, check):
 @pytest.mark.parametrize("sample", SAMPLES, ids=lambda path: path.name)
 @thorough
 @given(data=st.data())
+@pytest.mark.sample(every=4)
 def test_edited_samples(sample, check, data):
     pieces = pieces_of(sample)
     places = st.integers(0, len(pieces) - 1)

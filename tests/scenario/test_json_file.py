@@ -135,6 +135,7 @@ def test_a_slip_is_named_with_file_place_and_cause(slip, tmp_path):
 
 
 @pytest.mark.parametrize("slip", ["misspelt key", "newer", "lone surrogate"])
+@pytest.mark.sample(every=3)
 def test_the_command_line_exits_2_without_a_traceback(slip, tmp_path):
     path, message = spoilt(tmp_path, slip)
     done = tcbba("run", path, "--allocator", "nearest")

@@ -92,6 +92,7 @@ def optimum(scenario):
 
 
 @pytest.mark.parametrize("seed", range(150))
+@pytest.mark.sample(every=3)
 def test_search_equals_exhaustive_enumeration(seed):
     scenario = tiny_world(seed)
     result = run(scenario, "search", seed=seed)

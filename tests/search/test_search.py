@@ -16,6 +16,7 @@ QUICK = Search(iterations=2000)
 
 
 @pytest.mark.parametrize("family", SOLO_FAMILIES)
+@pytest.mark.sample(every=4)
 def test_it_beats_the_greedy_with_legal_routes(family):
     result = run(family, "search")
     assert result.illegal == result.duplicates == 0

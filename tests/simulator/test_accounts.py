@@ -9,6 +9,7 @@ from worlds import stormy_world, with_network
 
 
 @pytest.mark.parametrize("first", [0, 20, 40])
+@pytest.mark.sample(every=3)
 def test_deliveries_queues_counts_knowledge_and_scores_follow_from_the_rules(first):
     audits = [audit(seed) for seed in range(first, first + 20)]
     assert sum(accounts.delivered for accounts in audits if accounts.metered) > 500

@@ -37,6 +37,7 @@ def invoke(line):
 
 
 @pytest.mark.parametrize("video", ["gif", "mp4"])
+@pytest.mark.sample(every=2)
 def test_a_replay_gives_the_same_frames_as_the_live_run(video):
     invoke(f"run harbour.json --record run --image live.png --video live.{video} --speed 64")
     invoke(f"replay run --image again.png --video again.{video} --speed 64")
@@ -63,6 +64,7 @@ def test_side_by_side_comes_from_one_recording_or_from_two():
         invoke("replay left other --image three.png")
 
 
+@pytest.mark.slow
 def test_json_stays_one_object_with_the_same_results():
     outputs = "--image end.png --video a:b.mp4 --speed 64 --record run --plan plan.csv".split()  # noqa: SIM905
     done = tcbba("run", "harbour.json", "--json", "--versus", "nearest", *outputs)

@@ -75,6 +75,7 @@ def test_the_sample_of_format_1_opens():
     assert recording[1].insights[0].stage == "stage 1: auction within the team"
 
 
+@pytest.mark.slow
 def test_a_recording_is_compact_and_its_steps_are_not_kept_in_memory(record, tmp_path):
     scenario = load_scenario("paper-overlap-50")
     run(scenario, engine="stepped")  # Loads the kernels.

@@ -28,6 +28,7 @@ def crowd(agents, tasks):
 
 
 @pytest.mark.parametrize("runs", [1, 2])
+@pytest.mark.slow
 def test_the_estimate_covers_runs_in_which_all_bids_keep_changing(runs, record, monkeypatch):
     """A small stand-in for the largest world, in pieces that are as much smaller."""
     scenario, estimates = crowd(60, 500), []
