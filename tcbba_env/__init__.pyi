@@ -20,6 +20,8 @@ from .scenario.model import Agent as Agent
 from .scenario.model import Network as Network
 from .scenario.model import Scenario as Scenario
 from .scenario.model import Task as Task
+from .scenario.model import TravelTimes as TravelTimes
+from .scenario.model import Zone as Zone
 from .scenario.readers.json_file import save_scenario as save_scenario
 from .scenario.seeds import FIRST_TRAINING_SEED as FIRST_TRAINING_SEED
 from .simulator.briefing import Briefing as Briefing

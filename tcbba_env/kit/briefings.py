@@ -6,7 +6,7 @@ from typing import Any, get_args
 
 from tcbba_env.ground.terrain import Terrain
 from tcbba_env.scenario import limits
-from tcbba_env.scenario.model import Objective
+from tcbba_env.scenario.fields import Objective
 from tcbba_env.scenario.world import NONE
 from tcbba_env.simulator.briefing import Briefing
 from tcbba_env.simulator.columns import AGENT_COLUMNS

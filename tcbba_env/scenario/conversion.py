@@ -10,9 +10,10 @@ from tcbba_env.ground.building import reachable
 from tcbba_env.ground.state import Spot
 from tcbba_env.jit import Array
 from tcbba_env.scenario import limits
+from tcbba_env.scenario.fields import KnownTo
 from tcbba_env.scenario.grounding import grounded_agents, grounded_rules, grounding_of
 from tcbba_env.scenario.latest import keeps_latest
-from tcbba_env.scenario.model import Agent, KnownTo, Scenario
+from tcbba_env.scenario.model import Agent, Scenario
 from tcbba_env.scenario.world import (
     IDLE,
     NONE,

@@ -9,7 +9,8 @@ from pydantic import Field, TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
 from tcbba_env.scenario.family import Family
-from tcbba_env.scenario.model import Channels, Network, Scenario
+from tcbba_env.scenario.fields import Channels
+from tcbba_env.scenario.model import Network, Scenario
 from tcbba_env.scenario.readers.validation import cause_of
 from tcbba_env.support.errors import InputError, brief
 from tcbba_env.support.naming import NONE, converted, options_of

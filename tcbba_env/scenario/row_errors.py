@@ -1,4 +1,4 @@
-"""A mistake in one agent or task that shows only beside the rest of the scenario."""
+"""Mistakes in one agent or task that show only beside the rest of the scenario."""
 
 
 class RowError(ValueError):
@@ -10,3 +10,14 @@ class RowError(ValueError):
     def __str__(self) -> str:
         kind, index, name, key, cause = self.args
         return f"{kind}[{index}].{key} (id {name!r}): {cause}"
+
+
+class RepeatedIdError(ValueError):
+    """Keeps the two indices apart from the message, so that a reader can name its own rows."""
+
+    def __init__(self, kind: str, name: str, first: int, second: int) -> None:
+        super().__init__(kind, name, first, second)
+
+    def __str__(self) -> str:
+        kind, name, first, second = self.args
+        return f"{kind}[{second}].id: {name!r} is repeated; {kind}[{first}] has the same id"

@@ -3,7 +3,7 @@
 Agent and task rows hold only float64. Their fields are released, so new ones go in a subclass.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from tcbba_env.ground.building import with_empty_caches
 from tcbba_env.ground.state import Ground
@@ -85,6 +85,10 @@ class GroundRules(NamedTuple):
     seeks_makespan: float
     free_flight: bool
     ground: Ground
+
+    def __getitem__(self, key: Any) -> Any:
+        """Also by name, as a record."""
+        return getattr(self, key) if isinstance(key, str) else tuple.__getitem__(self, key)
 
     def copy(self) -> "GroundRules":
         return self._replace(ground=with_empty_caches(self.ground))

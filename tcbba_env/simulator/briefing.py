@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from tcbba_env.jit import Array, repeat
+from tcbba_env.scenario.fields import Channels, Objective
 from tcbba_env.scenario.grounding import Grounding, grounded_agents, grounded_rules
-from tcbba_env.scenario.model import Channels, Objective
 from tcbba_env.scenario.world import SENSORS, AgentRow, Rules, World
 from tcbba_env.simulator.columns import AGENT_COLUMNS, to_rows, to_table
 from tcbba_env.simulator.state import TASK_BYTES, Radio, Simulation

@@ -8,8 +8,9 @@ import numpy as np
 
 from tcbba_env.jit import Array
 from tcbba_env.scenario.conversion import to_world
+from tcbba_env.scenario.fields import Channels, Edges
 from tcbba_env.scenario.grounding import Grounding, grounding_of
-from tcbba_env.scenario.model import Channels, Edges, Network, Scenario
+from tcbba_env.scenario.model import Network, Scenario
 from tcbba_env.simulator.channels import fading_reach
 from tcbba_env.simulator.state import HEADER_BYTES, Radio
 from tcbba_env.support.errors import InputError, brief, suggestion

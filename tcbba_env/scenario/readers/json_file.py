@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from tcbba_env.scenario import limits
-from tcbba_env.scenario.model import LONE_SURROGATE, NEWEST_FORMAT, Scenario
+from tcbba_env.scenario.fields import LONE_SURROGATE
+from tcbba_env.scenario.model import NEWEST_FORMAT, Scenario
 from tcbba_env.scenario.readers.validation import validate
 from tcbba_env.support.errors import InputError, brief
 from tcbba_env.support.files import replacing

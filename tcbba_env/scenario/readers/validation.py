@@ -7,16 +7,8 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from tcbba_env.scenario import limits
-from tcbba_env.scenario.model import (
-    Agent,
-    Network,
-    RepeatedIdError,
-    Scenario,
-    Task,
-    TravelTimes,
-    Zone,
-)
-from tcbba_env.scenario.row_errors import RowError
+from tcbba_env.scenario.model import Agent, Network, Scenario, Task, TravelTimes, Zone
+from tcbba_env.scenario.row_errors import RepeatedIdError, RowError
 from tcbba_env.support.errors import InputError, brief, suggestion
 
 Location: TypeAlias = tuple[int | str, ...]
