@@ -35,9 +35,9 @@ TASK_COLUMNS = (
 
 
 def to_table(rows: Array, columns: tuple[str, ...]) -> Array:
-    """A view of records as numbers, with one more axis for `columns`."""
+    """A view of records as numbers, with one more axis for `columns`, their last fields."""
     numbers = rows.view(float).reshape(*rows.shape, len(rows.dtype.names or ()))
-    return numbers[..., : len(columns)]
+    return numbers[..., -len(columns) :]
 
 
 def to_rows(table: Array, record: type[Record]) -> Array:

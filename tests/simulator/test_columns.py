@@ -17,10 +17,10 @@ def test_the_released_records_keep_their_columns(record, columns):
 
 def test_a_new_field_stays_out_of_a_table():
     class Grown(Record):
+        endurance: float
         x: float
         y: float
-        endurance: float
 
-    rows = np.array([(1, 2, 3), (4, 5, 6)], Grown.dtype)
+    rows = np.array([(3, 1, 2), (6, 4, 5)], Grown.dtype)
     table = to_table(rows, ("x", "y"))
     assert table.tolist() == [[1, 2], [4, 5]]
