@@ -21,14 +21,15 @@ from tcbba_env.jit.functions import DISABLED, Function, Kernel, wait_for_compile
 
 _NUMBERS = {None: numba.void, bool: numba.boolean, int: numba.int64, float: numba.float64}
 _KERNELS: dict[Callable[..., Any], Kernel] = {}
+_NESTED: dict[str, Callable[..., Any]] = {}  # By fingerprint, since pickle cannot name them.
 _WORD = ir.IntType(64)
 
 
 def lazy(function: Function) -> Function:
     """A `helper` for a large part that many kernels share, or that few missions need.
 
-    It must stand at the top of a module, take no keywords, and have a return annotation: `None`,
-    `bool`, `int`, `float` or a tuple of them.
+    It must take no keywords, and have a return annotation: `None`, `bool`, `int`, `float` or a
+    tuple of them.
     """
     returns = _return_type(function, function.__annotations__.get("return", "nothing"))
     if DISABLED:
@@ -40,10 +41,20 @@ def lazy(function: Function) -> Function:
         def generic(self, kinds: Any, keywords: Any) -> Any:
             return None if keywords else returns(*map(numba.types.unliteral, kinds))
 
-    infer_global(function, numba.types.Function(Call))
-    lower_builtin(function, numba.types.VarArg(numba.types.Any))(partial(_lower_call, function))
     fingerprints.MANNERS[function] = f"lazy {returns}"
+    infer_global(function, numba.types.Function(Call))
+    lowering = partial(_lower_call, function.__name__, _key(function))
+    lower_builtin(function, numba.types.VarArg(numba.types.Any))(lowering)
     return function
+
+
+def _key(function: Callable[..., Any]) -> Any:
+    """What finds the function in another process."""
+    if "<locals>" not in function.__qualname__:
+        return function
+    key = fingerprints.fingerprint(function)
+    _NESTED.setdefault(key, function)
+    return key
 
 
 def _return_type(function: Callable[..., Any], annotation: Any) -> Any:
@@ -58,7 +69,8 @@ def _return_type(function: Callable[..., Any], annotation: Any) -> Any:
     return _NUMBERS[annotation]
 
 
-def _address(function: Callable[..., Any], returns: Any, kinds: tuple[Any, ...]) -> int:
+def _address(key: Any, returns: Any, kinds: tuple[Any, ...]) -> int:
+    function = _NESTED.get(key, key)
     if function not in _KERNELS:
         _KERNELS.setdefault(function, Kernel(function, for_python=False))
     kernel = _KERNELS[function]
@@ -67,13 +79,15 @@ def _address(function: Callable[..., Any], returns: Any, kinds: tuple[Any, ...])
     return kernel.address(kinds)
 
 
-def _lower_call(function: Any, context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def _lower_call(
+    name: str, key: Any, context: Any, builder: Any, signature: Any, arguments: Any
+) -> Any:
     returns, kinds = signature.return_type, tuple(signature.args)
-    slot = cgutils.add_global_variable(builder.module, _WORD, f"address.{function.__name__}")
+    slot = cgutils.add_global_variable(builder.module, _WORD, f"address.{name}")
     slot.linkage = "internal"
     slot.initializer = _WORD(0)
     with cgutils.if_unlikely(builder, cgutils.is_null(builder, builder.load(slot))):
-        question = partial(_address, function, returns, kinds)
+        question = partial(_address, key, returns, kinds)
         builder.store(_ask_python(context, builder, question), slot)
     convention = context.call_conv
     pointer = convention.get_function_type(returns, kinds).as_pointer()

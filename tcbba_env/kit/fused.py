@@ -12,6 +12,7 @@ from tcbba_env.jit import (
     Array,
     check_signals,
     kernel,
+    lazy,
     member,
     other_member,
 )
@@ -21,7 +22,7 @@ from tcbba_env.simulator.briefing import Briefing
 from tcbba_env.simulator.rounds import carry_out, clear_header
 from tcbba_env.simulator.snapshot import Insight
 from tcbba_env.simulator.state import Actions, Simulation
-from tcbba_env.simulator.view import Act, named_after, with_view
+from tcbba_env.simulator.view import Act, View, named_after, with_view
 
 STEPS_PER_CALL = 64  # Between calls, Python gets the chance to see Ctrl-C.
 LARGE = 50_000  # From so many agents times agents and tasks, after each agent's step too.
@@ -80,7 +81,7 @@ class CompiledPolicy:
             view = self._converter.view(observation)
             action = self._converter.blank_action()
             alive = view.me["activity"] != FAILED
-            self._active = alive and self._agents.act(self._agent, view, action)
+            self._active = alive and _single_step(self._agents.act)(self._agent, view, action)
         return self._converter.action()
 
     def explain(self) -> Insight | None:
@@ -101,8 +102,28 @@ class CompiledPolicy:
 
 
 @cache
+def _compiled_once(act: Act) -> Act:
+    """One copy of its machine code serves both engines, and every kind of simulation."""
+
+    def act_once(agent: Any, view: View, action: Actions) -> bool:
+        return act(agent, view, action)
+
+    return lazy(named_after(act_once, act))
+
+
+@cache
+def _single_step(act: Act) -> Act:
+    act_once = _compiled_once(act)
+
+    def single_step(agent: Any, view: View, action: Actions) -> bool:
+        return act_once(agent, view, action)
+
+    return kernel(named_after(single_step, act))
+
+
+@cache
 def _mission_loop(act: Act) -> Callable[[Simulation, Any, Actions, Array], None]:
-    take_turn = with_view(act)
+    take_turn = with_view(_compiled_once(act))
 
     def play(simulation: Simulation, agents: Any, actions: Actions, active: Array) -> None:
         agent = member(agents, 0)

@@ -31,6 +31,13 @@ def first(number):
 def second(number):
     return halves(number)[0] + 100
 
+def adder(amount):
+    @lazy
+    def add(number: int) -> int:
+        return number + amount
+
+    return kernel(lambda number: add(number))
+
 @numba.vectorize
 def scaled(number):
     return number * 3
@@ -81,6 +88,11 @@ def test_only_what_is_reached_is_compiled_and_a_later_process_finds_it(python, t
         assert python(line) == "(3, 3.5) 104\nunlucky"
         names = sorted(file.name.split("-")[0] for file in (tmp_path / "cache").glob("*.nbc"))
         assert names == ["first", "halves", "second"]
+
+
+def test_nested_functions_of_one_name_are_kept_apart_in_a_later_process_too(python):
+    assert python("print(adder(1)(10), adder(2)(10))") == "11 12"
+    assert python("print(adder(2)(10), adder(3)(10), adder(1)(10))") == "12 13 11"
 
 
 def test_what_cannot_be_compiled_is_an_error_of_the_call(python):

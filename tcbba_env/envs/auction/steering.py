@@ -18,7 +18,7 @@ from tcbba_env.envs.auction.controls import (
 )
 from tcbba_env.envs.auction.entities import Entities, describe_entities, new_entities
 from tcbba_env.envs.auction.features import Log, describe, keep_log, new_observations
-from tcbba_env.jit import Array, Record, by_reference, copy, helper, inline, view_as
+from tcbba_env.jit import Array, Record, by_reference, copy, helper, inline, lazy, view_as
 from tcbba_env.scenario.world import NONE, Rules
 from tcbba_env.simulator.briefing import Briefing, new_rules
 from tcbba_env.simulator.state import BUSY, Actions
@@ -114,7 +114,7 @@ def _routines(act: Any, report: Any, believe: Any) -> Routines:
 
     # Inlined, `observe` reads a few fields where a call would have to lay out the whole tuple.
     return Routines(
-        helper(named_after(play, act)),
+        lazy(named_after(play, act)),
         inline(named_after(observe, act)),
         helper(named_after(observe_entities, act)),
     )
