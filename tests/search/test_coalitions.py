@@ -92,7 +92,7 @@ def errand(seed, agents, tasks):
 @pytest.mark.parametrize("seed", range(60))
 def test_search_equals_enumeration(seed):
     scenario = meeting_world(seed)
-    assert_best(scenario, run(scenario, QUICK, seed=seed))
+    assert_best(scenario, run(scenario, "search", seed=seed))
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -123,7 +123,7 @@ def test_replans_leave_nobody_waiting(seed):
     scenario = meeting_world(seed, agents=8, tasks=12, failures=True, pop_ups=True, **keys)
     result = run(scenario, QUICK, seed=seed)
     assert result.served > 0
-    assert_sound(result)
+    assert (result.stranded, result.duplicates) == (0, 0) and not result.deadlock
 
 
 @pytest.mark.parametrize("seed", range(15))

@@ -13,7 +13,7 @@ LEAST_WITH_NOTES = 0.75
 # and for any talk at all.
 LEAST_TO_TALK = 0.1
 LEAST_WITH_SENSORS = 1.3
-LEAST_TO_LEAD = 1.0  # Where agents must meet.
+BYTES_TO_LEAD = 300  # For each task, that the link must deliver where agents must meet.
 STEPS_PER_TASK = 2  # Tasks are taken to come at least so often, however far the horizon is.
 
 AIRTIME = 0.9  # Of an agent's fair share. A full channel makes every note late.
@@ -92,7 +92,10 @@ def is_worth_leading(briefing: Briefing) -> bool:
     stays_linked = briefing.all_hear or briefing.radio_range == briefing.trunk_range == math.inf
     has_mishaps = briefing.failures or briefing.uncertainty > 0
     has_cause = briefing.news or (has_mishaps and stays_linked)
-    return has_cause and _capacity(briefing) >= LEAST_TO_LEAD
+    steps = briefing.horizon / briefing.step_seconds
+    heard = _fair_share(briefing) * len(briefing.teams) * steps * (1 - briefing.loss)
+    is_ample = heard >= BYTES_TO_LEAD * briefing.task_slots
+    return has_cause and is_ample and _capacity(briefing) > 0
 
 
 def _capacity(briefing: Briefing) -> float:

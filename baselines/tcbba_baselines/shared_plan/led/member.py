@@ -40,6 +40,7 @@ from tcbba_env.kit import (
 
 LEEWAY = 0.2  # Of a flight: an agent reports again if it will be so much earlier or later,
 LEEWAY_STEPS = 3  # and by at least so many steps.
+LAST_STEP = 1.001  # A window may close a hair after the horizon.
 ROUTES_WEIGHT = 10.0  # The leader's note goes before others.
 
 
@@ -210,5 +211,7 @@ def _is_past_hope(agent: LedAgent, view: View, coupling: Coupling | None, target
     if coupling is None:
         return False
     task = view.tasks[target]
-    closes_now = last_start(agent.rules, view.me, task) < view.now + agent.rules.step_seconds
+    closes_now = (
+        last_start(agent.rules, view.me, task) - view.now < LAST_STEP * agent.rules.step_seconds
+    )
     return closes_now and task.earliest <= view.now and not stands_alone(coupling, target)

@@ -32,11 +32,12 @@ class Rhythm(Record):
 def choose_rhythm(briefing: Briefing) -> Rhythm:
     agents = len(briefing.teams)
     is_direct = briefing.all_hear and briefing.channels != "team"
-    latency = (1 + briefing.delay + briefing.jitter) * (1 if is_direct else 2)
+    hops = 1 if is_direct else 3 if briefing.all_hear else 1 + math.isqrt(agents)  # A guess.
+    latency = (1 + briefing.delay + briefing.jitter) * hops
     routes_on_air = _steps_on_air(briefing, REPORT_BYTES + BYTES_PER_ROUTE * agents)
     reports_on_air = _steps_on_air(briefing, REPORT_BYTES * agents)
     lag = latency + CROWDING * routes_on_air
-    rest = math.ceil(max(routes_on_air / LEADER_AIRTIME, 2 * latency))
+    rest = math.ceil(max(routes_on_air / LEADER_AIRTIME, latency + 1))
     rhythm = Rhythm.new(
         is_direct=is_direct, has_news=briefing.news, latency=latency, lag=lag, rest=rest
     )
