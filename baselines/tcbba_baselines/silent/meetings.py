@@ -13,11 +13,11 @@ from tcbba_baselines.onboard.workspace import Workspace, been_to
 from tcbba_baselines.search.joint.bookings import route_of
 from tcbba_baselines.silent.crew import COMMON_SEED, Solutions
 from tcbba_env import Briefing
-from tcbba_env.kit import FLYING, NONE, Array, Coupling, leg_length
+from tcbba_env.kit import FLYING, NONE, REFUSED, Array, Coupling, leg_length
 
 ITERATIONS_PER_TASK = 80  # For each that is new.
 # In units of the uncertainty: how much slower than planned the agents are taken to be,
-CAUTION = 0.5
+CAUTION = 0.35
 # and how long an agent waits for a partner that may have failed, as a share of the horizon.
 GRACE = 0.2
 GRACE_STEPS = 2
@@ -75,7 +75,7 @@ class Party:
             alarm = max(self._starts[target], task.earliest) + self._grace()
             if seen.status.now >= alarm and not leg_length(self._fleet.rules, me, task):
                 del self._starts[target]
-        is_behind = been_to(seen) & (np.arange(len(seen.tasks)) != target)
+        is_behind = (been_to(seen) | (seen.visited == REFUSED)) & (np.arange(len(seen.tasks)) != target)
         self._starts = {task: start for task, start in self._starts.items() if not is_behind[task]}
         return list(self._starts), alarm
 

@@ -8,7 +8,7 @@ import numpy as np
 from tcbba_baselines.search.draft import chance
 from tcbba_baselines.search.joint.job import Job
 from tcbba_baselines.search.joint.moves import reverse_stretch, swap_duties
-from tcbba_baselines.search.joint.placing import Placer, new_placer
+from tcbba_baselines.search.joint.placing import Placer, look_back, new_placer
 from tcbba_baselines.search.joint.rebuilding import add, draw_weights, rebuild
 from tcbba_baselines.search.joint.schedule import (
     Schedule,
@@ -61,6 +61,7 @@ def start_from(annealer: Annealer, schedule: Schedule, additions: Array) -> None
     retime(job, present, placer.walkers)
     sort_by_start(present)
     copy_schedule(annealer.best, present)
+    look_back(job, present, placer)
     for target in additions:
         check_signals()
         draw_weights(job, placer, present.totals.finish, present.totals.finish)

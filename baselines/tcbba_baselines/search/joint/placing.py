@@ -23,6 +23,8 @@ from tcbba_env.kit import (
     Array,
     Record,
     Seat,
+    copy,
+    copy_record,
     helper,
     inline,
     open_places,
@@ -80,7 +82,8 @@ class Placer(NamedTuple):
     walkers: Array  # Walker[n]
     slacks: Array  # Slack[m]
     onward: Array  # Onward[q]: of the member in each place
-    firsts: Array  # Onward[n]
+    firsts: Array  # Onward[n]: of each agent at the start,
+    nexts: Array  # Onward[n]: and where the walk is
     gaps: Array  # Gap[n]
     rooms: Array  # float64[n]: what the schedule leaves of each agent's
     seats: Array  # Seat[n + 1]: the members that are being tried
@@ -96,6 +99,7 @@ def new_placer(job: Job, random: np.random.Generator) -> Placer:
         Slack.zeros(len(job.tasks)),
         Onward.zeros(len(job.columns)),
         Onward.zeros(agents),
+        Onward.zeros(agents),
         Gap.zeros(agents),
         rooms=np.zeros(agents),
         seats=Seat.zeros(agents + 1),
@@ -105,8 +109,10 @@ def new_placer(job: Job, random: np.random.Generator) -> Placer:
 
 @helper
 def insert(job: Job, schedule: Schedule, placer: Placer, target: int, deadline: float) -> None:
-    """Plan a task whose predecessors are planned, if it can start by the deadline."""
-    _look_back(job, schedule, placer)
+    """Plan a task whose predecessors are planned, if it can start by the deadline.
+
+    Before the first of several insertions, call `look_back`.
+    """
     position = _best_position(job, schedule, placer, target, deadline)
     if position != NONE:
         order = schedule.order
@@ -116,10 +122,11 @@ def insert(job: Job, schedule: Schedule, placer: Placer, target: int, deadline: 
         schedule.totals.length += 1
         retime(job, schedule, placer.walkers)
         sort_by_start(schedule)
+        look_back(job, schedule, placer)
 
 
-@inline
-def _look_back(job: Job, schedule: Schedule, placer: Placer) -> None:
+@helper
+def look_back(job: Job, schedule: Schedule, placer: Placer) -> None:
     """From the last task to the first, work out `slacks`, `onward`, `firsts` and `rooms`."""
     for index, agent in enumerate(job.agents):
         placer.firsts[index].task = NONE
@@ -134,7 +141,7 @@ def _look_back(job: Job, schedule: Schedule, placer: Placer) -> None:
         end = schedule.starts[target] + duration
         latest = slack.latest - duration
         tail = slack.tail
-        decay = task.discount * reward(task, schedule.starts[target])
+        decay = task.discount * task.value
         for place in places_of(job, target):
             index = schedule.members[place]
             following = placer.firsts[index].task
@@ -181,51 +188,55 @@ def _best_position(
     size = job.first_place[target + 1] - first
     opens = max(job.tasks[target].earliest, predecessors_end(job, schedule, target))
     deadline = min(deadline, job.tasks[target].latest + job.rules.step_seconds)
-    begin = _after_predecessors(job, schedule, target)
-    start_walking(job, placer.walkers)
+    begin = _first_position(job, schedule, target, opens)
+    _walk_to(job, schedule, placer, begin)
     for index in range(len(job.agents)):
-        _open_gap(job, schedule, placer, target, index, placer.firsts[index], deadline)
+        _open_gap(job, schedule, placer, target, index, placer.nexts[index], deadline)
     best = NONE
     least = math.inf
-    time = 0.0
-    newcomers = schedule.members[:0]  # Those whose gap begins at this position.
-    for position in range(schedule.totals.length + 1):
+    time = opens
+    for position in range(begin, schedule.totals.length + 1):
+        if position > begin:
+            passed = schedule.order[position - 1]
+            time = max(schedule.starts[passed], opens)
+            if time > deadline:
+                break
+            serve(job, schedule, placer.walkers, passed)
+            for place in places_of(job, passed):
+                index = schedule.members[place]
+                _open_gap(job, schedule, placer, target, index, placer.onward[place], deadline)
         if size == 1 and position > begin:
-            for index in newcomers:
-                placer.seats[0].agent = index
-                cost = _cost(job, placer, target, size, opens)
-                if cost < least:
-                    least = cost
-                    best = position
-                    schedule.members[first] = index
-        elif position >= begin and _choose_members(job, placer, target, max(time, opens), opens):
-            cost = _cost(job, placer, target, size, opens)
-            if cost < least:
-                least = cost
-                best = position
-                write_members(job, schedule, target, placer.seats)
-        if position == schedule.totals.length or time > deadline:
-            break
-        passed = schedule.order[position]
-        time = schedule.starts[passed]
-        serve(job, schedule, placer.walkers, passed)
-        for place in places_of(job, passed):
-            index = schedule.members[place]
-            _open_gap(job, schedule, placer, target, index, placer.onward[place], deadline)
-        newcomers = schedule.members[job.first_place[passed] : job.first_place[passed + 1]]
+            cost = _choose_newcomer(job, schedule, placer, target, position, opens)
+        else:
+            cost = _choose_members(job, placer, target, time, opens)
+        if cost < least:
+            least = cost
+            best = position
+            write_members(job, schedule, target, placer.seats)
     return best
 
 
 @inline
-def _after_predecessors(job: Job, schedule: Schedule, target: int) -> int:
-    """The first position that is."""
-    begin = 0
-    for earlier in job.after[target]:
-        if earlier != NONE:
-            for position in range(begin, schedule.totals.length):
-                if schedule.order[position] == earlier:
-                    begin = position + 1
-    return begin
+def _first_position(job: Job, schedule: Schedule, target: int, opens: float) -> int:
+    """Behind the task's predecessors, and behind all that start before it can."""
+    for position in range(schedule.totals.length, 0, -1):
+        other = schedule.order[position - 1]
+        must_precede = schedule.starts[other] < opens
+        for earlier in job.after[target]:
+            must_precede |= earlier == other
+        if must_precede:
+            return position
+    return 0
+
+
+@inline
+def _walk_to(job: Job, schedule: Schedule, placer: Placer, position: int) -> None:
+    start_walking(job, placer.walkers)
+    copy(placer.nexts, placer.firsts)
+    for passed in schedule.order[:position]:
+        serve(job, schedule, placer.walkers, passed)
+        for place in places_of(job, passed):
+            copy_record(placer.nexts[schedule.members[place]], placer.onward[place])
 
 
 @inline
@@ -264,8 +275,27 @@ def _open_gap(
 
 
 @inline
-def _choose_members(job: Job, placer: Placer, target: int, time: float, opens: float) -> bool:
-    """Seat the cheapest coalition, if the task starts at about that time. False without any."""
+def _choose_newcomer(
+    job: Job, schedule: Schedule, placer: Placer, target: int, position: int, opens: float
+) -> float:
+    """For a task with one place, only the agents whose gap begins here have yet to be tried."""
+    seat = placer.seats[0]
+    seat.column = job.columns[job.first_place[target]]
+    cheapest = NONE
+    least = math.inf
+    for place in places_of(job, schedule.order[position - 1]):
+        seat.agent = schedule.members[place]
+        cost = _cost(job, placer, target, 1, opens)
+        if cost < least:
+            cheapest = seat.agent
+            least = cost
+    seat.agent = cheapest
+    return least
+
+
+@inline
+def _choose_members(job: Job, placer: Placer, target: int, time: float, opens: float) -> float:
+    """Seat the cheapest coalition for a start at about that time, and return its `_cost`."""
     weights = placer.weights
     size = open_places(job.needs[target], placer.empty)
     for gap in placer.gaps:
@@ -283,10 +313,10 @@ def _choose_members(job: Job, placer: Placer, target: int, time: float, opens: f
                 cheapest = index
                 least = gap.cost
         if cheapest == NONE:
-            return False
+            return math.inf
         members += take_place(placer.empty, job.skills, placer.seats, members, cheapest)
         placer.gaps[cheapest].cost = math.inf
-    return True
+    return _cost(job, placer, target, size, opens)
 
 
 @inline

@@ -4,7 +4,7 @@ import math
 
 from tcbba_baselines.search.draft import below, chance
 from tcbba_baselines.search.joint.job import Job
-from tcbba_baselines.search.joint.placing import Placer, insert
+from tcbba_baselines.search.joint.placing import Placer, insert, look_back
 from tcbba_baselines.search.joint.schedule import (
     Schedule,
     is_planned,
@@ -35,6 +35,7 @@ def rebuild(
     _measure_from(job, schedule, placer, centre, keys)
     _remove_nearest(job, schedule, keys, 1 + below(dice, MOST_REMOVED))
     retime(job, schedule, placer.walkers)
+    look_back(job, schedule, placer)
     draw_weights(job, placer, schedule.totals.finish, before.totals.finish)
     if not is_planned(before, centre) and chance(dice) < FORCE_CHANCE:
         placer.weights.forces = True
