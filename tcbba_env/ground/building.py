@@ -1,6 +1,5 @@
 """From terrains to the arrays that kernels read."""
 
-import math
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -25,6 +24,7 @@ class _Shapes(NamedTuple):
     edges: Array
     corners: Array
     margin: float
+    has_holes: bool
 
 
 def new_ground(terrains: Sequence[Terrain]) -> Ground:
@@ -57,7 +57,7 @@ def _find_reachable(
     ground: Ground, index: int, x: float, y: float, goals: Array, answers: Array
 ) -> None:
     for place, goal in enumerate(goals):
-        if has_table(ground, index):
+        if has_table(ground, index) or not ground.maps[index].has_holes:
             answers[place] = not is_inside(ground, index, goal.x, goal.y)
         else:
             answers[place] = measure(ground, index, x, y, goal.x, goal.y) < NO_WAY
@@ -70,6 +70,7 @@ def _survey(terrains: tuple[Terrain, ...]) -> Ground:
     maps["outlines"] = [len(shape.outlines) for shape in shapes]
     maps["corners"] = [len(shape.corners) for shape in shapes]
     maps["margin"] = [shape.margin for shape in shapes]
+    maps["has_holes"] = [shape.has_holes for shape in shapes]
     maps["places"] = [len(terrain.places) for terrain in terrains]
     corners, places = maps["corners"].max(), maps["places"].max()
     ground = Ground(
@@ -77,7 +78,7 @@ def _survey(terrains: tuple[Terrain, ...]) -> Ground:
         _padded([shape.outlines for shape in shapes]),
         _padded([shape.edges for shape in shapes]),
         _padded([shape.corners for shape in shapes]),
-        between=np.full((len(maps), corners, corners), math.inf),
+        between=np.zeros((len(maps), corners, corners)),
         places=_padded([np.array(list(terrain.places), Spot.dtype) for terrain in terrains]),
         seconds=np.zeros((len(maps), places, places)),
         ways=Way.zeros(0),
@@ -101,12 +102,12 @@ def _padded(rows: list[Array]) -> Array:
 
 
 def _connect_corners(ground: Ground, index: int) -> None:
-    from scipy.sparse.csgraph import shortest_path  # Slow to load, and few missions need it.
+    from scipy.sparse import csgraph, csr_array  # Slow to load, and few missions need it.
 
     count = ground.maps["corners"][index]
     _join_corners_in_sight(ground, index)
     lines = ground.between[index, :count, :count]
-    lines[:] = shortest_path(np.ascontiguousarray(lines), directed=False)
+    lines[:] = csgraph.shortest_path(csr_array(lines), directed=False)
 
 
 @kernel
@@ -134,7 +135,7 @@ def merged(zones: Sequence[Sequence[Point]]) -> Any:
 
 def _shapes(zones: Sequence[Sequence[Point]]) -> _Shapes:
     if not zones:
-        return _Shapes(Outline.zeros(0), Edge.zeros(0), Corner.zeros(0), 0.0)
+        return _Shapes(Outline.zeros(0), Edge.zeros(0), Corner.zeros(0), 0.0, False)
     import shapely
 
     union = shapely.orient_polygons(shapely.remove_repeated_points(merged(zones)))
@@ -167,4 +168,5 @@ def _shapes(zones: Sequence[Sequence[Point]]) -> _Shapes:
         np.hstack((inner, inner[following])).reshape(-1).view(Edge.dtype),
         np.hstack((points, back, on))[is_convex].reshape(-1).view(Corner.dtype),
         float(margin),
+        has_holes=len(firsts) > shapely.get_num_geometries(union),
     )

@@ -13,6 +13,7 @@ class Map(Record):
     outlines: int
     corners: int
     places: int
+    has_holes: bool  # Its zones wall some ground in.
     margin: float  # Its edges lie this far inside the zones, so that rounding blocks no way.
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, cast, get_args
 
 import numpy as np
@@ -97,13 +98,20 @@ def to_world(scenario: Scenario) -> World:
 
 
 def _bar_what_zones_cut_off(world: World, fleet: Sequence[Agent]) -> None:
+    """Agents on one map that can reach each other can reach the same tasks."""
     ground = cast(GroundRules, world.rules).ground
-    for agent, row, can_serve in zip(fleet, world.agents, world.can_serve, strict=True):
-        index = int(row["map"])
-        start = agent.x, agent.y
-        can_serve &= reachable(ground, index, start, world.tasks)
-        if agent.end and not reachable(ground, index, start, np.array([agent.end], Spot.dtype))[0]:
-            raise InputError(f"agent {agent.id!r}: the zones leave it no way to its end point")
+    ends = np.array([agent.end or (agent.x, agent.y) for agent in fleet], Spot.dtype)
+    maps = world.agents["map"].astype(int)
+    is_left = np.ones(len(fleet), bool)
+    while is_left.any():
+        first = int(is_left.argmax())
+        reaches = partial(reachable, ground, maps[first], (fleet[first].x, fleet[first].y))
+        is_alike = (maps == maps[first]) & reaches(world.agents)
+        is_alike[first] = True
+        for index in np.flatnonzero(is_alike & ~reaches(ends)):
+            raise InputError(f"agent {fleet[index].id!r}: the zones leave no way to its end point")
+        world.can_serve[is_alike] &= reaches(world.tasks)
+        is_left &= ~is_alike
 
 
 def _coupling(scenario: Scenario, types: dict[str | None, int], serves: Array) -> Coupling | None:

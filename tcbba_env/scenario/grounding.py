@@ -7,7 +7,7 @@ from tcbba_env.ground.building import new_ground
 from tcbba_env.ground.terrain import Terrain
 from tcbba_env.jit import Array
 from tcbba_env.scenario.latest import keeps_latest
-from tcbba_env.scenario.model import Scenario, newer_keys_in
+from tcbba_env.scenario.model import Scenario
 from tcbba_env.scenario.terrains import terrains_of
 from tcbba_env.scenario.world import AgentRow, GroundAgentRow, GroundRules, Rules
 
@@ -25,7 +25,8 @@ class Grounding(NamedTuple):
 @keeps_latest
 def grounding_of(scenario: Scenario) -> Grounding | None:
     """None unless the scenario has one of `GROUND_KEYS`."""
-    if scenario.format < 3 or newer_keys_in(scenario).keys().isdisjoint(GROUND_KEYS):
+    has_ground = scenario.zones or scenario.travel_times or scenario.free_flight
+    if not (has_ground or any(agent.endurance for agent in scenario.agents)):
         return None
     by_id = dict(zip((agent.id for agent in scenario.agents), terrains_of(scenario), strict=True))
     fleet, horizon = scenario.fleet, scenario.horizon

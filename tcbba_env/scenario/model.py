@@ -18,7 +18,7 @@ from pydantic import (
 )
 
 from tcbba_env.scenario import limits
-from tcbba_env.scenario.coupling import Needs, check_order, shortfall
+from tcbba_env.scenario.coupling import check_order, shortfall
 from tcbba_env.scenario.fields import (
     Amount,
     Burst,
@@ -44,7 +44,7 @@ from tcbba_env.scenario.fields import (
     listed_within,
 )
 from tcbba_env.scenario.row_errors import RepeatedIdError, RowError
-from tcbba_env.scenario.terrains import terrains_of, whole_table
+from tcbba_env.scenario.terrains import check_ground, whole_table
 from tcbba_env.support.errors import brief, suggestion
 
 NEWEST_FORMAT = 3
@@ -245,9 +245,10 @@ class Scenario(_Model):
         """Type names in order of appearance."""
         named = [name for agent in self.agents for name in agent.types]
         named += [task.type for task in self.tasks if task.type]
-        named += [
-            kind for task in self.tasks if isinstance(task.needs, Needs) for kind in task.needs
-        ]
+        if self.format >= 3:
+            named += [
+                kind for task in self.tasks if task.needs != 1 for kind in task._places if kind
+            ]
         return tuple(dict.fromkeys(named))
 
     @property
@@ -299,7 +300,7 @@ class Scenario(_Model):
         if self.format >= 3:
             _check_needs(self)
             check_order({task.id: task.after for task in self.tasks})
-            terrains_of(self)
+            check_ground(self)
         return self
 
 

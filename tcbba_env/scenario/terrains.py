@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NoReturn
+from typing import TYPE_CHECKING, NoReturn, TypeAlias
 
 import numpy as np
 
+from tcbba_env.ground.building import merged
 from tcbba_env.ground.terrain import Point, Terrain
 from tcbba_env.scenario import limits
 from tcbba_env.scenario.row_errors import RowError
@@ -13,6 +14,8 @@ from tcbba_env.support.errors import brief, suggestion
 
 if TYPE_CHECKING:
     from tcbba_env.scenario.model import Agent, Scenario, TravelTimes, Zone
+
+Choice: TypeAlias = tuple[tuple[int, ...], int | None]  # The numbers of some zones, and of a table.
 
 
 def simple_polygon(points: tuple[Point, ...]) -> tuple[Point, ...]:
@@ -32,8 +35,20 @@ def simple_polygon(points: tuple[Point, ...]) -> tuple[Point, ...]:
     return points
 
 
-def terrains_of(scenario: "Scenario") -> tuple[Terrain, ...]:
-    """One for each of `scenario.agents`. Raises a ValueError for what could not be flown."""
+def terrains_of(scenario: "Scenario") -> list[Terrain]:
+    """One for each of `scenario.agents`."""
+    terrains = {}
+    for (zones, table), members in _groups(scenario).items():
+        polygons = tuple(scenario.zones[number].polygon for number in zones)
+        terrain = Terrain(polygons, *(() if table is None else _table(scenario, table)))
+        terrains |= dict.fromkeys(members, terrain)
+    return [terrains[index] for index in range(len(scenario.agents))]
+
+
+def check_ground(scenario: "Scenario") -> None:
+    """Raises a ValueError for zones or tables that could not be flown."""
+    if not (scenario.zones or scenario.travel_times):
+        return
     _check_types(scenario)
     corners = sum(len(zone.polygon) for zone in scenario.zones)
     if corners > limits.CORNERS:
@@ -41,30 +56,32 @@ def terrains_of(scenario: "Scenario") -> tuple[Terrain, ...]:
             f"zones: {corners:,} corners are more than the limit of {limits.CORNERS:,}; "
             "simplify the polygons"
         )
-    tables = [_table(scenario, number) for number in range(len(scenario.travel_times))]
-    choices = [_choice(scenario, index) for index in range(len(scenario.agents))]
-    if len(set(choices)) > limits.TERRAINS:
+    groups = _groups(scenario)
+    if len(groups) > limits.TERRAINS:
         raise ValueError(
-            f"zones: agents have {len(set(choices))} different sets of zones and tables, "
+            f"zones: agents have {len(groups)} different sets of zones and tables, "
             f"more than the limit of {limits.TERRAINS}"
         )
-    terrains = {}
-    for zones, table in set(choices):
-        polygons = tuple(scenario.zones[number].polygon for number in zones)
-        terrains[zones, table] = Terrain(polygons, *(() if table is None else tables[table]))
-        members = [index for index, choice in enumerate(choices) if choice == (zones, table)]
+    places = [_table(scenario, number)[0] for number in range(len(scenario.travel_times))]
+    for (zones, table), members in groups.items():
         _check_starts(scenario, members, zones)
         if table is not None:
-            _check_places(scenario, members, table, terrains[zones, table])
-    return tuple(terrains[choice] for choice in choices)
+            _check_places(scenario, members, table, set(places[table]))
+
+
+def _groups(scenario: "Scenario") -> dict[Choice, list[int]]:
+    """The indices of the agents that have each choice."""
+    groups: dict[Choice, list[int]] = {}
+    for index in range(len(scenario.agents)):
+        groups.setdefault(_choice(scenario, index), []).append(index)
+    return groups
 
 
 def _applies(part: "Zone | TravelTimes", agent: "Agent") -> bool:
     return part.types is None or not set(part.types).isdisjoint(agent.types)
 
 
-def _choice(scenario: "Scenario", index: int) -> tuple[tuple[int, ...], int | None]:
-    """The numbers of an agent's zones, and of its table."""
+def _choice(scenario: "Scenario", index: int) -> Choice:
     agent = scenario.agents[index]
     zones = [number for number, zone in enumerate(scenario.zones) if _applies(zone, agent)]
     tables = [number for number, it in enumerate(scenario.travel_times) if _applies(it, agent)]
@@ -89,12 +106,12 @@ def _check_starts(scenario: "Scenario", members: list[int], zones: Sequence[int]
         return
     import shapely
 
-    polygons = [shapely.polygons(scenario.zones[number].polygon) for number in zones]
-    union = shapely.union_all(polygons)
+    union = merged([scenario.zones[number].polygon for number in zones])
     for index in members:
         agent = scenario.agents[index]
         for key, verb, point in (("x", "starts", (agent.x, agent.y)), ("end", "ends", agent.end)):
             if point is not None and shapely.contains_xy(union, *point):
+                polygons = [shapely.polygons(scenario.zones[it].polygon) for it in zones]
                 number = zones[int(np.argmax(shapely.intersects_xy(polygons, *point)))]
                 cause = f"the agent {verb} inside zones[{number}], which it may not enter"
                 raise RowError("agents", index, agent.id, key, cause)
@@ -129,8 +146,9 @@ def _table(
     return tuple(firsts), tuple(map(tuple, seconds.tolist()))
 
 
-def _check_places(scenario: "Scenario", members: list[int], number: int, terrain: Terrain) -> None:
-    places = set(terrain.places)
+def _check_places(
+    scenario: "Scenario", members: list[int], number: int, places: set[Point]
+) -> None:
     agents = [scenario.agents[index] for index in members]
     for agent in agents:
         if (agent.x, agent.y) not in places:

@@ -35,13 +35,15 @@ def _hold_up_routes(simulation: Simulation, meetings: Meetings, target: int) -> 
     for index, agent in enumerate(fleet.agents):
         here = int(agent.task)
         if fleet.legs[index].waits and (here == target or meetings.work[here].held_up):
+            is_later = False
             for task in fleet.routes[index]:
                 if task < 0:
                     break
-                is_later = task != here and task < len(meetings.work)
-                if is_later and fleet.services[task].agent == NONE:
+                is_other = task != here and task < len(meetings.work)
+                if is_later and is_other and fleet.services[task].agent == NONE:
                     has_spread |= not meetings.work[task].held_up
                     meetings.work[task].held_up = True
+                is_later |= task == here
     return has_spread
 
 

@@ -140,6 +140,13 @@ def test_a_route_against_the_order_is_a_deadlock_and_a_missing_partner_is_none()
     assert (result.deadlock, result.stranded) == ([], 1)
 
 
+def test_a_task_that_was_passed_over_is_no_part_of_a_circle():
+    """Only a1 could not be home after t0, so it waits at t1 while a0 waits at t0."""
+    scenario = mission([{"needs": 2, "duration": 95}, {"needs": 2}], [{}, {"end": (6, 0)}])
+    result = fly(scenario, a0=["t0", "t1"], a1=["t0", "t1"])
+    assert (result.deadlock, result.stranded, result.served) == ([], 1, 1)
+
+
 def test_finish_has_the_way_home_and_makespan_has_not():
     scenario = mission([{"x": 3, "duration": 1}], [{"end": (0, 4)}])
     for objective in ("reward", "makespan"):

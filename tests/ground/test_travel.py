@@ -183,10 +183,15 @@ def test_a_mistake_is_named(keys, message):
         mission(**keys)
 
 
-def test_an_agent_that_is_walled_in_is_refused():
+def test_an_agent_that_is_walled_in_stays_inside():
     scenario = mission({"end": (9, 9)}, zones=[{"polygon": polygon} for polygon in RING])
     with pytest.raises(InputError, match="no way to its end point"):
         run(scenario, Routes(scenario, {}))
+    agents = [scenario.agents[0].replace(end=None), {"id": "b", "x": 9, "y": 9}]
+    scenario = scenario.replace(
+        agents=agents, tasks=mission(tasks=[{}, {"x": 1.5}, {"x": 3}]).tasks
+    )
+    assert to_world(scenario).can_serve.tolist() == [[True, False, False], [False, False, True]]
 
 
 def test_older_environments_refuse_the_ground_by_name():
