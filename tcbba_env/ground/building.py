@@ -12,7 +12,7 @@ from tcbba_env.ground.terrain import Point, Terrain
 from tcbba_env.ground.ways import has_table, measure
 from tcbba_env.jit import Array, kernel
 
-CACHED_WAYS = 2**16
+CACHED_WAYS = 2**14
 CACHED_GOALS = 2**11
 # A map's margin, as a share of the zones' extent or of their distance from (0, 0).
 MARGIN_BY_EXTENT = 1e-10
@@ -124,7 +124,8 @@ def _join_corners_in_sight(ground: Ground, index: int) -> None:
                 )
 
 
-def merged(zones: Sequence[Sequence[Point]]) -> Any:
+@lru_cache(maxsize=4)
+def merged(zones: tuple[tuple[Point, ...], ...]) -> Any:
     """One shapely geometry. Zones that overlap or share an edge leave no way between them."""
     import shapely  # Few missions need it.
 
@@ -133,7 +134,7 @@ def merged(zones: Sequence[Sequence[Point]]) -> Any:
     return shapely.union_all(shapely.polygons(shapely.linearrings(points, indices=rings)))
 
 
-def _shapes(zones: Sequence[Sequence[Point]]) -> _Shapes:
+def _shapes(zones: tuple[tuple[Point, ...], ...]) -> _Shapes:
     if not zones:
         return _Shapes(Outline.zeros(0), Edge.zeros(0), Corner.zeros(0), 0.0, False)
     import shapely

@@ -106,7 +106,7 @@ def _check_starts(scenario: "Scenario", members: list[int], zones: Sequence[int]
         return
     import shapely
 
-    union = merged([scenario.zones[number].polygon for number in zones])
+    union = merged(tuple(scenario.zones[number].polygon for number in zones))
     for index in members:
         agent = scenario.agents[index]
         for key, verb, point in (("x", "starts", (agent.x, agent.y)), ("end", "ends", agent.end)):
