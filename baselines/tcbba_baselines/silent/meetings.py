@@ -75,7 +75,9 @@ class Party:
             alarm = max(self._starts[target], task.earliest) + self._grace()
             if seen.status.now >= alarm and not leg_length(self._fleet.rules, me, task):
                 del self._starts[target]
-        is_behind = (been_to(seen) | (seen.visited == REFUSED)) & (np.arange(len(seen.tasks)) != target)
+        is_behind = (been_to(seen) | (seen.visited == REFUSED)) & (
+            np.arange(len(seen.tasks)) != target
+        )
         self._starts = {task: start for task, start in self._starts.items() if not is_behind[task]}
         return list(self._starts), alarm
 
