@@ -43,7 +43,7 @@ def play_planner(planner: Planner, mission: Mission) -> Simulation:
     next_failure = 0.0
     next_count = 0
     has_sensors = wiring.radio.news and SENSORS in world.known_to
-    is_uncertain = world.rules["uncertainty"] > 0 and not planner.foresees
+    is_uncertain = world.rules.uncertainty > 0 and not planner.foresees
     seen_outcomes = 0
     while not clock.over:
         outcomes = _count_outcomes(simulation) if is_uncertain else 0

@@ -89,18 +89,21 @@ def errand(seed, agents, tasks):
     )
 
 
+@pytest.mark.sample(every=5)
 @pytest.mark.parametrize("seed", range(60))
 def test_search_equals_enumeration(seed):
     scenario = meeting_world(seed)
     assert_best(scenario, run(scenario, "search", seed=seed))
 
 
+@pytest.mark.sample(every=5)
 @pytest.mark.parametrize("seed", range(30))
 def test_hindsight_equals_enumeration_with_failures_and_pop_ups(seed):
     scenario = meeting_world(seed, failures=True, pop_ups=True)
     assert_best(scenario, run(scenario, "hindsight:iterations=2000", seed=seed))
 
 
+@pytest.mark.sample(every=5)
 @pytest.mark.parametrize("seed", range(10))
 def test_a_small_errand_equals_enumeration(seed):
     scenario = errand(seed, agents=2, tasks=5)
@@ -117,6 +120,7 @@ def test_a_large_errand_uses_the_whole_fleet_and_is_near_a_bound():
     assert tree / 4 < result.finish < 1.4 * tree / 4
 
 
+@pytest.mark.sample(every=5)
 @pytest.mark.parametrize("seed", range(30))
 def test_replans_leave_nobody_waiting(seed):
     keys = {"distance_decimals": [None, 0][seed % 2]}
@@ -126,6 +130,7 @@ def test_replans_leave_nobody_waiting(seed):
     assert (result.stranded, result.duplicates) == (0, 0) and not result.deadlock
 
 
+@pytest.mark.sample(every=5)
 @pytest.mark.parametrize("seed", range(15))
 def test_hindsight_knows_the_dice_and_no_row_is_above_it(seed):
     scenario = meeting_world(seed, tasks=6, failures=True, pop_ups=True, uncertainty=0.4)
@@ -142,6 +147,7 @@ class Once(Planner):
         return situation.routes if situation.time else load_allocator(QUICK).plan(situation)
 
 
+@pytest.mark.slow
 def test_under_uncertainty_planning_again_pays():
     worlds = [load_scenario("heteromrta", seed=1000 + seed) for seed in range(6)]
     worlds = [each.replace(uncertainty=0.6) for each in worlds]

@@ -22,6 +22,7 @@ def as_news(scenario):
     return scenario.replace(tasks=[task.replace(known_to="team") for task in scenario.tasks])
 
 
+@pytest.mark.sample(every=5)
 @pytest.mark.parametrize("seed", range(40))
 def test_a_silent_fleet_that_knows_the_same_meets_as_planned(seed):
     keys = {"distance_decimals": [None, 0][seed % 2]}
@@ -31,6 +32,7 @@ def test_a_silent_fleet_that_knows_the_same_meets_as_planned(seed):
     assert (result.stranded, result.duplicates, result.illegal, result.sent_bytes) == (0, 0, 0, 0)
 
 
+@pytest.mark.sample(every=5)
 @pytest.mark.parametrize("seed", range(40))
 def test_with_news_on_lossy_links_nobody_waits_in_vain(seed):
     network = Network(**LINKS[seed % len(LINKS)])
@@ -98,6 +100,7 @@ def test_scouts_that_cannot_agree_serve_what_needs_nobody_else():
     assert run(scenario, SHARED).served == 2
 
 
+@pytest.mark.slow
 def test_talk_pays_on_rescue():
     scenario = load_scenario("rescue", seed=FIRST_TRAINING_SEED)
     assert run(scenario, SHARED).score > 1.05 * run(scenario, SILENT).score

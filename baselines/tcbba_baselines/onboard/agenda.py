@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tcbba_baselines.onboard.reckoning import fly_until
 from tcbba_baselines.search.budget import Iterations
 from tcbba_baselines.search.joint.bookings import Bookings, to_bookings, to_schedule
 from tcbba_baselines.search.joint.job import Job, new_job
@@ -20,7 +21,7 @@ from tcbba_env.kit import (
     Rules,
     World,
     copy,
-    fly_towards,
+    horizon_of,
     inline,
     kernel,
     skills_of,
@@ -63,6 +64,11 @@ def stands_alone(coupling: Coupling, target: int) -> bool:
     return ties == 0
 
 
+class _Point(NamedTuple):
+    x: float
+    y: float
+
+
 class Plan(NamedTuple):
     bookings: Bookings
     starts: dict[int, float]
@@ -79,6 +85,7 @@ class Agenda(NamedTuple):
     allowed: Array  # bool[n, m]
     ends: Array  # float64[m]: of the tasks that have started, and infinite for the others
     bookings: Bookings
+    margin: float = 0.0  # Seconds before its last start by which a task must start, if it can.
 
     def timed(self) -> Plan:
         """What is legal of the bookings."""
@@ -119,10 +126,10 @@ class Agenda(NamedTuple):
         return self._replace(agents=agents, ends=ends, bookings=ahead)
 
     def digest(self) -> bytes:
-        """Equal only if all that `solve` reads is equal."""
+        """Within a mission, equal only if all that `solve` reads is equal."""
         indices = self._open_tasks()
         needs, after, skills = self.coupling
-        arrays = (np.array(self.rules), self.agents, self.allowed, self.ends, skills)
+        arrays = (self.agents, self.allowed, self.ends, skills)
         rows = (indices, self.tasks[indices], needs[indices], after[indices])
         content = b"".join(each.tobytes() for each in arrays + rows)
         return hashlib.blake2b(content + repr((self.now, self.bookings)).encode()).digest()
@@ -177,7 +184,10 @@ class Agenda(NamedTuple):
             unused,
             Coupling(self.coupling.needs[indices], places[after], self.coupling.skills),
         )
-        return new_job(world, self.now)
+        job = new_job(world, self.now)
+        with_margin = np.maximum(job.closes - self.margin, tasks["earliest"][:, None])
+        np.minimum(job.closes, with_margin, out=job.closes)
+        return job
 
 
 @kernel
@@ -200,15 +210,12 @@ def _move(rules: Rules, agents: Array, tasks: Array, now: float) -> None:
 @inline
 def _fly(rules: Rules, agent: AgentRow, tasks: Array, now: float) -> None:
     """From where its leg begins to where it is: towards its task, or else its end point."""
-    if now <= agent.free_at:
-        return
     way_home = time_to_end(rules, agent, agent)
     if agent.task != NONE:
-        fly_towards(rules, agent, tasks[int(agent.task)], now - agent.free_at)
+        fly_until(rules, agent, tasks[int(agent.task)], now)
         agent.start = max(agent.start, now)
     elif way_home > 0:
-        leaves_at = max(agent.free_at, 0.0 if rules.seeks_makespan else rules.horizon - way_home)
-        share = min(max(now - leaves_at, 0.0) / way_home, 1.0)
-        agent.x += share * (agent.end_x - agent.x)
-        agent.y += share * (agent.end_y - agent.y)
-    agent.free_at = now
+        leaves_at = 0.0 if rules.seeks_makespan else horizon_of(rules, agent) - way_home
+        agent.free_at = max(agent.free_at, min(leaves_at, now))
+        fly_until(rules, agent, _Point(agent.end_x, agent.end_y), now)
+    agent.free_at = max(agent.free_at, now)

@@ -63,9 +63,8 @@ class Problem(NamedTuple):
         return [indices[route].tolist() for route in best_routes(annealer, budget, heat, random)]
 
     def digest(self) -> bytes:
-        """Equal only if all that `solve` reads is equal."""
+        """Within a mission, equal only if all that `solve` reads is equal."""
         arrays = (
-            np.array(self.rules),
             self.agents,
             self.tasks[self.allowed.any(axis=0)],
             self.allowed,

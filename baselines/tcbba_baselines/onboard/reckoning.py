@@ -10,12 +10,15 @@ from tcbba_env.kit import (
     NONE,
     AgentRow,
     Array,
+    Place,
     Rules,
     TaskRow,
     first_visit,
     fly_towards,
     inline,
+    keeps_to_legs,
     kernel,
+    travel_time,
 )
 
 
@@ -85,8 +88,20 @@ def follow(rules: Rules, agent: AgentRow, tasks: Array, route: Array, until: flo
 def move(rules: Rules, agent: AgentRow, tasks: Array, now: float) -> None:
     """From where its leg begins to where it is."""
     if agent.activity == FLYING:
-        fly_towards(rules, agent, tasks[int(agent.task)], now - agent.free_at)
+        fly_until(rules, agent, tasks[int(agent.task)], now)
     agent.free_at = max(agent.free_at, now)
+
+
+@inline
+def fly_until(rules: Rules, agent: AgentRow, goal: Place, now: float) -> None:
+    """An agent that must finish its leg is put where and when it will be free."""
+    if now <= agent.free_at:
+        return
+    if keeps_to_legs(rules, agent):
+        agent.free_at += travel_time(rules, agent, agent, goal)
+        agent.x, agent.y = goal.x, goal.y
+    else:
+        fly_towards(rules, agent, goal, now - agent.free_at)
 
 
 @inline

@@ -14,8 +14,10 @@ from tcbba_env.kit import (
     AgentRow,
     Array,
     Record,
+    Rules,
     TaskRow,
     View,
+    agent_record,
     call_python,
     copy,
     copy_record,
@@ -48,10 +50,10 @@ class Workspace(NamedTuple):
     owners: Array  # int64[m]: who it believes to serve each task
 
 
-def new_workspaces(count: int, tasks: int) -> Workspace:
+def new_workspaces(count: int, tasks: int, rules: Rules) -> Workspace:
     return Workspace(
         Status.stack(count, row=np.arange(count)),
-        AgentRow.stack(count),
+        agent_record(rules).stack(count),
         TaskRow.zeros(count, tasks),
         known=np.zeros((count, tasks), bool),
         visited=np.zeros((count, tasks), np.int8),

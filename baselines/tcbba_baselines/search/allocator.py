@@ -61,7 +61,7 @@ class Search(Planner):
         share = _share_of_budget(situation)
         timed = None if self.seconds is None else Seconds(max(share * self.seconds, 1e-9))
         rules = situation.world.rules
-        if situation.world.coupling is not None or rules["seeks_makespan"] or rules["uncertainty"]:
+        if situation.world.coupling is not None or rules.seeks_makespan or rules.uncertainty:
             return self._plan_jointly(situation, share, timed)
         plan = new_plan(situation.world, self.foresees)
         annealer = new_annealer(plan, situation.routes, situation.random)
@@ -104,7 +104,7 @@ def _share_of_budget(situation: Situation) -> float:
     """A replan with no new task follows bad luck, or a failure, which is rarer and upsets more."""
     if situation.time == 0:
         return 1.0
-    is_routine = situation.new or situation.world.rules["uncertainty"]
+    is_routine = situation.new or situation.world.rules.uncertainty
     return POP_UP_SHARE if is_routine else FAILURE_SHARE
 
 

@@ -12,7 +12,7 @@ from tcbba_baselines.shared_plan.crews import choose_receivers, count_servers, c
 from tcbba_baselines.shared_plan.forecast import Forecast
 from tcbba_baselines.shared_plan.tactics import Tactics
 from tcbba_env import Briefing
-from tcbba_env.kit import NONE, Array, Record, Rules, TaskRow, World, serving
+from tcbba_env.kit import NONE, Array, Record, Rules, TaskRow, World, new_rules, serving
 
 NEXT_TASKS = 3  # In a note,
 LAST_TASKS = 2  # and so many that its author has been to.
@@ -97,7 +97,7 @@ def new_agents(briefings: Sequence[Briefing], fleet: Fleet, tactics: Tactics) ->
         status,
         _copies(tactics, count),
         Forecast.stack(count),
-        _copies(fleet.rules, count),
+        new_rules(common, count),
         _copies(fleet.starts, count),
         _copies(serving(common), count),
         _copies(count_servers(common), count),
@@ -111,19 +111,22 @@ def new_agents(briefings: Sequence[Briefing], fleet: Fleet, tactics: Tactics) ->
         is_lost=np.zeros((count, agents), bool),
         states=_copies(fleet.starts, count),
         listed=np.full((count, agents, NEXT_TASKS + LAST_TASKS), NONE),
-        annealer=_copies(_blank_annealer(fleet, largest, tasks), count),
+        annealer=_blank_annealers(common, fleet, largest, count),
         scratch=np.zeros((count, tasks + NEXT_TASKS), np.int64),
         is_free=np.zeros((count, tasks), bool),
     )
 
 
-def _blank_annealer(fleet: Fleet, size: int, tasks: int) -> Annealer:
-    """It has room for the longest route of any agent."""
+def _blank_annealers(briefing: Briefing, fleet: Fleet, size: int, count: int) -> Annealer:
+    """A stack. Each has room for the longest route of any agent."""
+    tasks = briefing.task_slots
     roomiest = fleet.starts[[fleet.starts["room"].argmax()] * size]
     nothing = np.zeros((size, tasks), bool)
     unused = np.zeros(0)
     world = World(fleet.rules, roomiest, TaskRow.zeros(tasks), nothing, unused, unused, unused)
-    return new_annealer(new_plan(world), [[]] * size, np.random.default_rng(0))
+    blank = new_annealer(new_plan(world), [[]] * size, np.random.default_rng(0))
+    stack: Annealer = _copies(blank._replace(plan=blank.plan._replace(rules=None)), count)
+    return stack._replace(plan=stack.plan._replace(rules=new_rules(briefing, count)))
 
 
 def _copies(state: Any, count: int) -> Any:

@@ -63,9 +63,9 @@ class Silent(CompiledAllocator):
         check_effort(self.effort)
 
     def agents(self, briefings: Sequence[Briefing]) -> CompiledAgents:
-        workspaces = new_workspaces(len(briefings), briefings[0].task_slots)
-        state = SilentAgent(workspaces, new_couplings(briefings))
         fleet = Fleet(briefings[0])
+        workspaces = new_workspaces(len(briefings), briefings[0].task_slots, fleet.rules)
+        state = SilentAgent(workspaces, new_couplings(briefings))
         solutions = Solutions()
         planners = [
             SilentPlanner(briefing, fleet, self.effort, solutions) for briefing in briefings

@@ -80,7 +80,7 @@ class Gossip(CompiledAllocator):
             GossipPlanner(briefing, fleet, self.iterations, circle) for briefing in briefings
         ]
         state = GossipAgent(
-            new_workspaces(count, tasks),
+            new_workspaces(count, tasks, fleet.rules),
             boards,
             Talk.stack(count, thrifty=[planner.links.has_thin_trunks for planner in planners]),
             in_crew=np.zeros((count, len(common.teams)), bool),

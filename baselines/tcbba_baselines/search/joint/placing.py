@@ -299,11 +299,12 @@ def _choose_members(job: Job, placer: Placer, target: int, time: float, opens: f
     weights = placer.weights
     size = open_places(job.needs[target], placer.empty)
     for gap in placer.gaps:
-        start = max(gap.arrival, time)
-        cost = _member_cost(job, weights, gap, start)
-        cost += weights.overshoot * max(start - gap.overshoots_from, 0.0)
-        cost += (size - 1) * weights.lateness * (start - time)
-        gap.cost = cost if max(gap.arrival, opens) <= gap.latest else math.inf
+        gap.cost = math.inf
+        if max(gap.arrival, opens) <= gap.latest:
+            start = max(gap.arrival, time)
+            gap.cost = _member_cost(job, weights, gap, start)
+            gap.cost += weights.overshoot * max(start - gap.overshoots_from, 0.0)
+            gap.cost += (size - 1) * weights.lateness * (start - time)
     members = 0
     while members < size:
         cheapest = NONE

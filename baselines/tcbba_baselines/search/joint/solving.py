@@ -17,15 +17,15 @@ from tcbba_baselines.search.joint.job import Job
 from tcbba_baselines.search.joint.schedule import Schedule, new_schedule
 
 # Heats, by whether the objective is the makespan.
-FIRST_HEAT = (0.55, 0.11)
-LAST_HEAT = (0.0, 0.045)
+FIRST_HEAT = (0.55, 0.15)
+LAST_HEAT = (0.0, 0.06)
 REPLAN_SHARE = 0.6  # Of the first heat.
-SMALL_MOVES = (4, 30)
+SMALL_MOVES = (4, 20)
 FOCUSES = (0.5, 0.7, 0.95)  # Worlds differ in what suits them, so entries take turns.
 LAST_FOCUS = 0.95
 POLISH = 0.05  # The share of the budget that goes to the best schedule at the end.
 MOST_WORK = 20_000_000
-SETTLING = 2.0  # An annealing needs so many iterations for each pair of places.
+SETTLING = 1.5  # An annealing needs so many iterations for each pair of places.
 
 
 def most_iterations(job: Job) -> int:

@@ -75,14 +75,13 @@ class Leader:
         ends = np.where(agent.entries["is_done"], 0.0, math.inf)
         ends[rows["task"][serves].astype(int)] = np.maximum(rows["free_at"][serves], now)
         rows["task"][serves | is_out] = NONE
-        rules = self._fleet.rules.copy()
-        tasks = seen.tasks.copy()
-        rules["horizon"] -= rules["step_seconds"]  # Nobody waits through the last step.
-        tasks["latest"] = np.maximum(tasks["latest"] - rules["step_seconds"], tasks["earliest"])
+        rules = self._fleet.rules
+        tasks = seen.tasks
         is_open: Array = seen.known & (tasks["latest"] >= now)
         allowed = self._fleet.can_serve(tasks) & is_open
         agenda = Agenda(rules, now, rows, tasks, agent.coupling, allowed, ends, self._bookings)
-        return agenda._replace(agents=agenda.present())
+        # No agent waits through the last step of a window.
+        return agenda._replace(agents=agenda.present(), margin=rules.step_seconds)
 
     def _give_routes(self, agent: LedAgent) -> None:
         routes: list[list[int]] = [[] for _ in agent.routes]

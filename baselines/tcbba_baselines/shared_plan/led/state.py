@@ -12,7 +12,7 @@ from tcbba_baselines.onboard.agenda import new_couplings
 from tcbba_baselines.onboard.workspace import Workspace, new_workspaces
 from tcbba_baselines.shared_plan.led.rhythm import Rhythm
 from tcbba_env import Briefing
-from tcbba_env.kit import NONE, Array, Board, Coupling, Record, Rules, new_boards, repeat
+from tcbba_env.kit import NONE, Array, Board, Coupling, Record, Rules, new_boards, new_rules, repeat
 
 STAGES = ("leading", "following its leader")
 LEADING, FOLLOWING = range(len(STAGES))
@@ -81,12 +81,12 @@ def new_agents(briefings: Sequence[Briefing], fleet: Fleet, rhythm: Rhythm) -> L
     entries = Entry.zeros(count, tasks)
     entries["tell_at"] = math.inf
     return LedAgent(
-        new_workspaces(count, tasks),
+        new_workspaces(count, tasks, fleet.rules),
         new_couplings(briefings),
         new_boards([_for_board(briefing, rhythm) for briefing in briefings], note_bytes),
         repeat(rhythm, count),
         Duty.stack(count, leader=NONE),
-        repeat(fleet.rules, count),
+        new_rules(briefings[0], count),
         starts,
         reports=starts.copy(),
         peers=Peer.zeros(count, agents),
