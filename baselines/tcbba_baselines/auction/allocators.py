@@ -14,7 +14,7 @@ from tcbba_baselines.auction import steering
 from tcbba_baselines.auction.bidding.state import new_bidders
 from tcbba_baselines.auction.compact import agents as compact
 from tcbba_baselines.auction.state import Variant
-from tcbba_baselines.coalitions import auction as coalitions
+from tcbba_baselines.coalitions import cbga
 from tcbba_baselines.coalitions.allocators import utilities_for
 from tcbba_env import Briefing, InputError
 from tcbba_env.kit import (
@@ -80,7 +80,7 @@ class Auction(ThreeChoices):
     def _for_coalitions(self, briefings: Sequence[Briefing]) -> CompiledAgents:
         """Agents bid for places and times, which the paper's messages cannot hold."""
         variant = self._variant()
-        stack = coalitions.new_auctions(
+        stack = cbga.new_auctions(
             briefings,
             utilities_for(briefings, self._utility()),
             self.talk,
@@ -90,7 +90,7 @@ class Auction(ThreeChoices):
             pinned=self.insertion == "pinned",
             verbose=self.messages == "dense",
         )
-        return CompiledAgents(coalitions.act, stack, coalitions.explain, self._connector())
+        return CompiledAgents(cbga.act, stack, cbga.explain, self._connector())
 
     def _utility(self) -> str | BidFunction:
         return chosen_utility(self.utility, self.bid)

@@ -11,8 +11,8 @@ from tcbba_baselines.agent.functions import BidFunction
 from tcbba_baselines.agent.state import new_agents
 from tcbba_baselines.agent.talk import new_talks
 from tcbba_baselines.agent.utility import Utility, UtilityChoice, new_utilities
-from tcbba_baselines.coalitions import auction, timetable
-from tcbba_baselines.coalitions.state import TUNE, new_partners
+from tcbba_baselines.coalitions import cbga, cbta, timetable
+from tcbba_baselines.coalitions.state import new_partners
 from tcbba_env import Briefing
 from tcbba_env.kit import CompiledAgents, new_boards
 
@@ -27,13 +27,13 @@ class CBTA(OneFleet):
 
     def agents(self, briefings: Sequence[Briefing]) -> CompiledAgents:
         common = briefings[0]
-        boards = new_boards(briefings, timetable.note_bytes(common))
+        boards = new_boards(briefings, cbta.note_bytes(common))
         everybody = np.ones((len(briefings), len(common.teams)), bool)
         talks = new_talks(self.talk, boards)
         agents = new_agents(briefings, boards, talks, everybody, first_states=first_states(common))
         partners = new_partners(briefings, agents, utilities_for(briefings, self._utility()))
         state = timetable.new_timetables(briefings, partners)
-        return CompiledAgents(timetable.act, state, timetable.explain, self._connector())
+        return CompiledAgents(cbta.act, state, cbta.explain, self._connector())
 
 
 class CBGA(OneFleet):
@@ -43,14 +43,12 @@ class CBGA(OneFleet):
 
     def agents(self, briefings: Sequence[Briefing]) -> CompiledAgents:
         utilities = utilities_for(briefings, self._utility())
-        state = auction.new_auctions(briefings, utilities, self.talk)
-        return CompiledAgents(auction.act, state, auction.explain, self._connector())
+        state = cbga.new_auctions(briefings, utilities, self.talk)
+        return CompiledAgents(cbga.act, state, cbga.explain, self._connector())
 
 
 def utilities_for(briefings: Sequence[Briefing], choice: str | BidFunction) -> Utility:
     """For the makespan, the gain is a time already, and a rate of it would mean nothing."""
     if briefings[0].seeks_makespan and choice == "rate":
         choice = "gain"
-    return new_utilities(
-        choice, len(briefings), 1, **{k: TUNE[k] for k in ("idling", "urgency") if k in TUNE}
-    )
+    return new_utilities(choice, len(briefings), 1)

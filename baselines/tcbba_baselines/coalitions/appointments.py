@@ -30,6 +30,7 @@ from tcbba_env.kit import (
     visit,
 )
 
+CAUTION = 1.5  # It leaves in time for a flight that is so many standard deviations long.
 MOST_SLIP = 3  # An appointment ends if its start slips by so many times the agent's patience.
 
 
@@ -50,9 +51,16 @@ def decide_in_flight(
     may_cancel = True
     while memory.must_choose:
         memory.has_chosen = True
+        memory.choose_at = math.inf
         plan(planner, view, route)
         memory.must_choose = _review(partner, view, route, may_cancel)
         may_cancel = False
+
+
+@inline
+def plan_again_at(partner: Partner, time: float) -> None:
+    memory = partner.agent.memory
+    memory.choose_at = min(memory.choose_at, time)
 
 
 @lazy
@@ -106,17 +114,18 @@ def _note_visit(partner: Partner, view: View, task: int) -> None:
 def _keep_appointment(partner: Partner, view: View) -> None:
     """On the way to it, or waiting there."""
     agent, appointment = partner.agent, partner.appointment
-    stop = visit(agent.rules, view.me, view.me, view.now, view.tasks[appointment.task])
+    stop = visit(agent.rules, view.me, view.me, view.me.free_at, view.tasks[appointment.task])
     ready = max(stop.start, appointment.opens)
+    is_there = stop.arrival <= view.now
     if agent.statuses[appointment.task].done or not stop.in_time:
         _cancel(partner)
     elif appointment.is_serving:  # A member has failed, and the service was broken off.
         _doubt_partners(partner, view, view.step)
         _make(partner, view, appointment.task)
-    elif stop.flight > 0 and abs(ready - appointment.ready) > partner.pace.notice:
+    elif not is_there and abs(ready - appointment.ready) > partner.pace.notice:
         appointment.ready = ready
         agent.memory.must_post = True
-    elif stop.flight == 0 and view.now > _time_out(partner):
+    elif is_there and view.now > _time_out(partner):
         _wait_in_vain(partner, view)
 
 
@@ -170,7 +179,6 @@ def _is_here(waiting: Array | None, agent: int) -> bool:
 def _review(partner: Partner, view: View, route: Array, may_cancel: bool) -> bool:
     """After a plan: end or make the appointment. Returns whether to plan again."""
     appointment = partner.appointment
-    partner.agent.memory.choose_at = math.inf
     if appointment.task == NONE:
         if route[0] != NONE and _is_due(partner, view, route[0]):
             _make(partner, view, route[0])
@@ -199,9 +207,9 @@ def _is_over(partner: Partner, view: View, is_member: bool) -> bool:
         return not is_member or start > _time_out(partner) + MOST_SLIP * pace.patience
     if appointment.gives_up_at == math.inf:
         # If two groups that need each other gave up at once, they would only change places.
-        turn = uniform(scramble(scramble(NONE, appointment.task), NONE))
-        appointment.gives_up_at = view.now + pace.patience * (pace.b + turn)
-    partner.agent.memory.choose_at = appointment.gives_up_at
+        turn = uniform(scramble(NONE, appointment.task))
+        appointment.gives_up_at = view.now + turn * pace.patience
+    plan_again_at(partner, appointment.gives_up_at)
     return view.now >= appointment.gives_up_at
 
 
@@ -212,7 +220,7 @@ def _is_due(partner: Partner, view: View, task: int) -> bool:
     leaves_at = _time_to_leave(partner, view, task)
     is_due = rules.seeks_makespan or leaves_at <= view.now
     if not is_due:
-        partner.agent.memory.choose_at = leaves_at
+        plan_again_at(partner, leaves_at)
     return bool(is_due)
 
 
@@ -229,14 +237,14 @@ def _goes_straight_on(partner: Partner, view: View, task: int) -> bool:
 def _time_to_leave(partner: Partner, view: View, task: int) -> float:
     rules, pace = partner.agent.rules, partner.pace
     flight = travel_time(rules, view.me, view.me, view.tasks[task])
-    with_bad_luck = flight * (1 + pace.caution * rules.uncertainty)
+    with_bad_luck = flight * (1 + CAUTION * rules.uncertainty)
     return float(partner.prospects[task].start - with_bad_luck - pace.notice - pace.tick)
 
 
 @helper
 def _make(partner: Partner, view: View, task: int) -> None:
     appointment = partner.appointment
-    stop = visit(partner.agent.rules, view.me, view.me, view.now, view.tasks[task])
+    stop = visit(partner.agent.rules, view.me, view.me, view.me.free_at, view.tasks[task])
     opens = partner.prospects[task].opens
     appointment.task = task
     appointment.is_serving = False

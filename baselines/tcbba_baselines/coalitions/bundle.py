@@ -1,9 +1,8 @@
 """An agent's bundle of places, after the consensus-based grouping algorithm of Hunt and others.
 
 The agent goes through the tasks in the order of their highest bids, which is the same for all
-that hold the same notes. The highest bidder *calls* a task: it cannot start before that agent is
-ready. It starts as soon as the offers fill its places, and the highest bids get them. If the agent
-has a place, the task enters its path, and its later bids are made with that path.
+that hold the same notes. It makes its offer for each, and sees whether it gets a place. If so, the
+task enters its path, and its later offers are made with that path.
 
 An offer for a task with an empty place binds nobody. So no route holds a half-filled task, and
 since each route is in the order of agreed starts, none wait for each other.
@@ -13,22 +12,21 @@ import math
 from typing import NamedTuple
 
 from tcbba_baselines.agent.prices import is_for_sale
+from tcbba_baselines.coalitions.appointments import plan_again_at
+from tcbba_baselines.coalitions.calls import UNFILLED, Call, called_for, find_start
 from tcbba_baselines.coalitions.notes import (
     BID,
-    COMING,
     FOR_EVER,
     OFFER,
-    STARTED,
     describe_appointment,
     put_claim,
     put_facts,
     to_time,
 )
-from tcbba_baselines.coalitions.offers import Lot, make_offer
+from tcbba_baselines.coalitions.offers import Lot, make_offer, shortest_round_trip
 from tcbba_baselines.coalitions.state import Claim, Partner
 from tcbba_baselines.coalitions.tasks import (
     MOST_TRIES,
-    fill_places,
     forget_plan,
     is_wanted,
     note_members,
@@ -56,20 +54,19 @@ from tcbba_env.kit import (
     write_route,
 )
 
-UNFILLED = -1  # In the place of a start.
+# In flight, bytes are dear. These were chosen on training worlds.
+MOST_OPEN_OFFERS = 2  # For tasks that are not filled yet.
+OPEN_NOTICES = 2  # After so many times the notice, such an offer no longer counts.
 
 
 class Bidding(Record):
     fixes_all: bool  # No insertion moves any start.
-    anchor: (
-        float  # In flight, it bids as if it could leave then. Bids that crept would never settle.
-    )
+    anchor: float  # In flight it bids as if it left then. Bids that crept would never settle.
+    # Of the present bundle:
     note_size: int
     bundle_size: int
-    members: int  # Of the task that was last settled.
+    open_offers: int
     is_full: bool  # It makes no more offers.
-    calls: int
-    posted_at: float
 
 
 @by_reference
@@ -79,13 +76,22 @@ class Bundle(NamedTuple):
     path: Path
     lots: Array  # Lot[m], by candidate
     tasks: Array  # int32[m]: those at which it has a place, in the order of bidding
+    round_trips: Array  # float64[m]: the least time that any agent would take for each alone
+    unfilled_since: Array  # float64[m]: in flight, for the tasks that it has made an offer for
     barred: Array  # bool[m]: its team could not pass on a claim
     note: Array  # uint8[]: its next note
     # Scratch:
+    call: Call
     fallback: Lot
-    own: Array  # Claim[2]: its own offers for one task
-    offers: Array  # Claim[2 * n]: everybody's
     wanted: Array  # bool[m]
+
+
+@lazy
+def note_round_trips(bundle: Bundle, view: View) -> None:
+    """Of the fresh tasks."""
+    agent = bundle.partner.agent
+    for task in agent.board.fresh[: agent.board.state.fresh]:
+        bundle.round_trips[task] = shortest_round_trip(agent, view.tasks[task])
 
 
 @lazy
@@ -96,7 +102,7 @@ def build_bundle(bundle: Bundle, view: View, route: Array) -> None:
     bidding.note_size = put_facts(partner, view, bundle.note, 0)
     bidding.bundle_size = 0
     bidding.is_full = False
-    bidding.calls = 0
+    bidding.open_offers = 0
     _list_lots(bundle, view)
     _bid_on_all(bundle, view)
     is_kept = False
@@ -141,6 +147,8 @@ def _list_lots(bundle: Bundle, view: View) -> None:
         lot.is_for_sale = may_bid and not is_refused and not _clashes(partner, task)
         lot.is_settled = False
         lot.cap = DONE
+        lot.round_trip = bundle.round_trips[task]
+        lot.gaps = 1 if view.flying else len(bundle.lots)
         prospect.opens = opening_time(partner, view.tasks, task)
         if task == partner.appointment.task and partner.appointment.is_serving:
             prospect.opens = view.tasks[task].earliest
@@ -163,9 +171,9 @@ def _move_origin(bundle: Bundle, view: View) -> None:
     partner, bidding = bundle.partner, bundle.bidding
     origin, appointment = partner.agent.origin, partner.appointment
     if bidding.anchor < view.now:
-        bidding.anchor = view.now + partner.pace.notice * (1 - partner.pace.h)
+        bidding.anchor = view.now + partner.pace.notice
     copy_record(origin, view.me)
-    origin.free_at = bidding.anchor
+    origin.free_at = max(bidding.anchor, view.me.free_at)
     if appointment.task == NONE:
         return
     row = view.tasks[appointment.task]
@@ -174,8 +182,8 @@ def _move_origin(bundle: Bundle, view: View) -> None:
     if appointment.is_serving:
         origin.free_at = _not_past(bundle, view, appointment.ready + row.duration)
         return
-    describe_appointment(partner, view.tasks, bundle.own[0])
-    start = _find_start(bundle, appointment.task, 1)
+    describe_appointment(partner, view.tasks, bundle.call.own[0])
+    start = find_start(partner, bundle.call, appointment.task, 1)
     bidding.is_full = start == UNFILLED
     origin.free_at = _not_past(bundle, view, to_time(partner, row, start)) + row.duration
     origin.room -= 1
@@ -249,14 +257,14 @@ def _settle_appointment(bundle: Bundle, view: View) -> bool:
     """Returns whether the agent has a place there."""
     partner = bundle.partner
     task = partner.appointment.task
-    describe_appointment(partner, view.tasks, bundle.own[0])
-    partner.agent.own[task] = bundle.own[0].bid
-    start = _find_start(bundle, task, 1)
+    describe_appointment(partner, view.tasks, bundle.call.own[0])
+    partner.agent.own[task] = bundle.call.own[0].bid
+    start = find_start(partner, bundle.call, task, 1)
     if not partner.appointment.is_serving:
-        note_members(partner, bundle.bidding.members)
+        note_members(partner, bundle.call.outcome.members)
     if start != UNFILLED:
         partner.prospects[task].start = to_time(partner, view.tasks[task], start)
-    return partner.appointment.is_serving or _is_seated(bundle)
+    return partner.appointment.is_serving or bundle.call.outcome.has_place
 
 
 @inline
@@ -268,29 +276,35 @@ def _settle(bundle: Bundle, view: View, candidate: int) -> None:
     is_caller = not best[task] or beats(lot.bid, partner.agent.board.state.me, best[task], by[task])
     if lot.bid and not is_caller:
         _answer_call(bundle, view, candidate)
-    offers = bundle.own[: _draft_offers(bundle, view, candidate)]
-    start = _find_start(bundle, task, len(offers))
-    is_member = len(offers) > 0 and _is_seated(bundle)
+    offers = bundle.call.own[: _draft_offers(bundle, view, candidate)]
+    start = find_start(partner, bundle.call, task, len(offers))
+    is_member = bundle.call.outcome.has_place
     for index, offer in enumerate(offers):
         # An offer without a place stays as long as it might yet bring the start forward.
         is_needed = start == UNFILLED or offer.ready < start or (is_member and offer.ready == start)
         if is_needed or (is_caller and index == 0):
             bidding.note_size = put_claim(bundle.note, bidding.note_size, offer, False)
             partner.agent.own[task] = lot.bid
-    if len(offers) and start == UNFILLED and view.flying and partner.pace.d:
-        prospect = partner.prospects[task]
-        prospect.offered_at = prospect.offered_at or view.now
-        bidding.calls += (
-            not partner.pace.g
-            or view.now < prospect.offered_at + partner.pace.g * partner.pace.notice
-        )
-        bidding.is_full |= bidding.calls >= partner.pace.d
     if start != UNFILLED:
-        partner.prospects[task].offered_at = 0.0
         partner.prospects[task].start = to_time(partner, view.tasks[task], start)
+        bundle.unfilled_since[task] = math.inf
+    elif len(offers) and view.flying:
+        _count_open_offer(bundle, view, task)
     if is_member:
         lot.after = bundle.fallback.after if start > offers[0].latest else lot.after
         _take(bundle, view, candidate)
+
+
+@inline
+def _count_open_offer(bundle: Bundle, view: View, task: int) -> None:
+    """Tasks that nobody else will come to must not keep the agent from all others."""
+    bidding = bundle.bidding
+    bundle.unfilled_since[task] = min(bundle.unfilled_since[task], view.now)
+    counts_until = bundle.unfilled_since[task] + OPEN_NOTICES * bundle.partner.pace.notice
+    bidding.open_offers += view.now < counts_until
+    if bidding.open_offers == MOST_OPEN_OFFERS:
+        bidding.is_full = True
+        plan_again_at(bundle.partner, counts_until)
 
 
 @inline
@@ -301,16 +315,16 @@ def _draft_offers(bundle: Bundle, view: View, candidate: int) -> int:
     if not lot.bid or bundle.bidding.is_full:
         return 0
     count = 1
-    _describe_offer(partner, bundle.own[0], task, lot)
+    _describe_offer(partner, bundle.call.own[0], task, lot)
     if partner.prospects[task].size > 1 and lot.after < bundle.path.state.length:
         copy_record(fallback, lot)
         row = view.tasks[task]
         make_offer(partner, bundle.path, fallback, candidate, row, lot.latest + 1, True)
         fallback.bid = min(lot.bid, _cut(bundle, view, fallback.gain))
-        _describe_offer(partner, bundle.own[1], task, fallback)
+        _describe_offer(partner, bundle.call.own[1], task, fallback)
         count += fallback.bid > 0
     end = bundle.bidding.note_size
-    for offer in bundle.own[:count]:
+    for offer in bundle.call.own[:count]:
         end = put_claim(bundle.note, end, offer, False)
     return count if end <= len(bundle.note) else 0
 
@@ -333,7 +347,7 @@ def _answer_call(bundle: Bundle, view: View, candidate: int) -> None:
     if partner.prospects[task].size == 1:
         lot.bid = NO_BID
     else:
-        _offer(bundle, view, candidate, _soonest(bundle.offers[: _collect(bundle, task, 0)]))
+        _offer(bundle, view, candidate, called_for(partner, bundle.call, task))
         lot.bid = min(lot.bid, _cut(bundle, view, lot.gain))
 
 
@@ -344,7 +358,6 @@ def _take(bundle: Bundle, view: View, candidate: int) -> None:
     task = path.indices[candidate]
     bundle.tasks[bundle.bidding.bundle_size] = task
     bundle.bidding.bundle_size += 1
-    bundle.bidding.is_full |= view.flying and bundle.bidding.bundle_size == partner.pace.f
     if lot.is_fixed:
         terms = path.tasks[candidate]
         terms.earliest = terms.latest = partner.prospects[task].start
@@ -357,72 +370,3 @@ def _take(bundle: Bundle, view: View, candidate: int) -> None:
         if partner.prospects[path.indices[index]].opens < math.inf:
             other.cap = min(other.cap, highest - 1)
     _bid_on_all(bundle, view)
-
-
-@helper
-def _find_start(bundle: Bundle, task: int, own: int) -> int:
-    """The first tick at which the offers fill the task, with its members seated; or UNFILLED."""
-    partner = bundle.partner
-    offers = bundle.offers[: _collect(bundle, task, own)]
-    bundle.bidding.members = 0
-    for offer in offers:
-        if offer.kind == STARTED:
-            return int(offer.ready)
-    if len(offers) < partner.prospects[task].size:
-        return UNFILLED
-    start = _soonest(offers)
-    while start <= FOR_EVER:
-        count = 0
-        next_start = FOR_EVER + 1
-        for offer in offers:
-            if offer.ready > start:
-                next_start = min(next_start, offer.ready)
-            elif start <= offer.latest:
-                partner.applicants[count].agent = offer.agent
-                partner.applicants[count].rank = -offer.bid
-                count += 1
-        if fill_places(partner, task, count):
-            bundle.bidding.members = partner.prospects[task].size
-            return start
-        start = next_start
-    return UNFILLED
-
-
-@helper
-def _collect(bundle: Bundle, task: int, own: int) -> int:
-    """Gather the offers for a task, with so many of its `own`, and return how many they are."""
-    partner = bundle.partner
-    for index in range(own):
-        copy_record(bundle.offers[index], bundle.own[index])
-    count = own
-    index = partner.prospects[task].first_claim
-    while index != NONE and count < len(bundle.offers):
-        claim = partner.claims[index]
-        if claim.agent != partner.agent.board.state.me:
-            copy_record(bundle.offers[count], claim)
-            count += 1
-        index = claim.following
-    return count
-
-
-@inline
-def _soonest(offers: Array) -> int:
-    """When the caller is ready, and all who have set out."""
-    caller = offers[0]
-    soonest = 0
-    for offer in offers:
-        if offer.agent == caller.agent:
-            caller = offer if offer.ready < caller.ready else caller
-        elif beats(offer.bid, offer.agent, caller.bid, caller.agent):
-            caller = offer
-        if offer.kind == COMING:
-            soonest = max(soonest, offer.ready)
-    return int(max(soonest, caller.ready))
-
-
-@inline
-def _is_seated(bundle: Bundle) -> bool:
-    is_seated = False
-    for seat in bundle.partner.seats[: bundle.bidding.members]:
-        is_seated |= seat.agent == bundle.partner.agent.board.state.me
-    return is_seated

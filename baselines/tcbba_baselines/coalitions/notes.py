@@ -37,7 +37,6 @@ from tcbba_env.kit import (
 )
 
 BID, OFFER, COMING, STARTED, ENDED, SHARED, DOUBT, CUT = range(8)
-ENTRY_BYTES = 20  # At the most.
 FOR_EVER = 2**40  # In ticks.
 DOUBT_PATIENCES = 4  # A doubt is passed on for so many times the agent's patience.
 STRONGEST_BID = 2**51 - 1

@@ -7,10 +7,11 @@ cannot wait that long. So an agent whose radio is idle repeats what it has latel
 from tcbba_baselines.coalitions.state import Partner
 from tcbba_env.kit import RADIO, Board, View, inline, lazy, repeat_item, team_author
 
+CROWDED = 0.2  # A radio that gets less than this share of its channel repeats nothing.
+
 
 @lazy
 def repeat_news(partner: Partner, view: View) -> None:
-    """Call it just before the agent speaks."""
     board, repeats = partner.agent.board, partner.repeats
     link = board.links[RADIO]
     own_team = team_author(board, board.state.team)
@@ -21,7 +22,7 @@ def repeat_news(partner: Partner, view: View) -> None:
         is_new_task = item >= len(board.authors) and _is_fresh(board, item - len(board.authors))
         if is_new_task or (is_note and board.authors[item].version == view.step + 1):
             repeats[item] = partner.pace.repeats
-    if is_idle and link.pace >= partner.pace.a * link.capacity:
+    if is_idle and link.pace >= CROWDED * link.capacity:
         for item in range(len(repeats)):
             if repeats[item]:
                 repeats[item] -= 1

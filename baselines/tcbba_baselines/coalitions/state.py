@@ -22,43 +22,23 @@ from tcbba_env.kit import (
     skills_of,
 )
 
-TUNE = {
-    "repeats": 2,
-    "note": 30,
-    "patience": 2,
-    "notice": 1,
-    "caution": 1.5,
-    "bonus": 0.5,
-    "a": 0.2,
-    "e": 0,
-    "f": 0,
-    "g": 0,
-    "h": 0,
-    "b": 0,
-    "c": 0,
-    "d": 2,
-}
-
 MOST_CLAIMS = 2**18  # In all the notes that an agent reads.
+NOTE_BYTES = 30  # A typical note, with its header.
+LONGEST_TELLING = 1 / 30  # Of the horizon. On a still slower network, waiting for news is no use.
+
+# These were chosen on training worlds.
+PATIENCE = 2  # Times the telling of a note.
+REPEATS = 2
 
 
 class Pace(Record):
     """How long things take on the agent's network, in seconds."""
 
     tick: float  # Times in notes are whole numbers of these.
+    airtime: float  # Of a note, if all talk at once.
     notice: float  # It makes an appointment so long before it must leave.
     patience: float  # It waits so long for a partner that is overdue.
-    repeats: int
-    caution: float
-    bonus: float
-    a: float
-    b: float
-    c: float
-    d: float
-    e: float
-    f: float
-    g: float
-    h: float
+    repeats: int  # Of a note or a task, while its radio is idle.
 
 
 class Appointment(Record):
@@ -83,7 +63,6 @@ class Prospect(Record):
     successors_close: float  # The last of their latest starts.
     worth: float  # Its value, and some of what it makes possible.
     tries: int  # How often the agent has waited there in vain.
-    offered_at: float
     first_claim: int  # Or NONE.
     # In the present plan:
     opens: float  # When its window is open and its predecessors have ended.
@@ -172,18 +151,18 @@ def new_partners(briefings: Sequence[Briefing], agents: Agent, utilities: Utilit
 
 
 def _new_paces(briefing: Briefing, agents: Agent) -> Pace:
-    links = agents.board.links
-    slowest = links["pace"].min(initial=math.inf, where=links["exists"])
-    steps = 1 + briefing.delay + briefing.jitter + TUNE["note"] / slowest
+    links, step = agents.board.links, briefing.step_seconds
+    slowest = links["pace"].min(axis=1, initial=math.inf, where=links["exists"])
+    airtime = step * NOTE_BYTES / slowest
+    one_hop = airtime + step * (1 + briefing.delay + briefing.jitter)
     hops = 1 if briefing.all_hear else 2
-    # For a note to reach the others. Beyond a tenth of the mission, waiting for it is no use.
-    telling = hops * steps * briefing.step_seconds / max(1 - briefing.loss, 0.25)
-    telling = min(telling, max(briefing.horizon / 30, briefing.step_seconds))
+    longest = max(LONGEST_TELLING * briefing.horizon, step)
+    telling = np.minimum(hops * one_hop / max(1 - briefing.loss, 0.25), longest)
     return Pace.stack(
         len(links),
         tick=tick_seconds(briefing),
-        repeats=TUNE["repeats"] * (briefing.loss > 0),
-        notice=2 * briefing.step_seconds + TUNE["notice"] * telling,
-        patience=TUNE["patience"] * telling,
-        **{key: TUNE[key] for key in ("caution", "bonus", *"abcdefgh")},
+        airtime=np.minimum(airtime, longest),
+        notice=2 * step + telling,
+        patience=PATIENCE * telling,
+        repeats=REPEATS if briefing.loss else 0,
     )

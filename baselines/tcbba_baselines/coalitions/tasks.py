@@ -22,6 +22,7 @@ from tcbba_env.kit import (
 )
 
 MOST_TRIES = 3  # An agent that has so often waited in vain for a task leaves it alone.
+SUCCESSORS_SHARE = 0.5  # Of a successor's worth for each member. Chosen on training worlds.
 DEEPEST = 8  # The worth of a task counts successors up to so many links away.
 
 
@@ -117,6 +118,6 @@ def _work_out_worths(partner: Partner, tasks: Array) -> None:
         for task, prospect in enumerate(prospects):
             for earlier in after[task]:
                 if earlier != NONE:
-                    share = partner.pace.bonus * prospect.worth / max(prospect.size, 1)
+                    share = SUCCESSORS_SHARE * prospect.worth / max(prospect.size, 1)
                     worth = tasks[earlier].value + share * prospects[earlier].size
                     prospects[earlier].worth = max(prospects[earlier].worth, worth)

@@ -11,42 +11,30 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tcbba_baselines.agent.claims import as_points
-from tcbba_baselines.agent.departure import AGREED, BIDDING, IN_FLIGHT, STARTING
-from tcbba_baselines.agent.encoding import get_state, put_state
-from tcbba_baselines.agent.loop import ask_for_signal, begin_step, end_step
-from tcbba_baselines.agent.notes import HEADING_BYTES, has_news, most_claims
+from tcbba_baselines.agent.notes import HEADING_BYTES
 from tcbba_baselines.agent.offers import describe_only_task
 from tcbba_baselines.agent.state import Agent
 from tcbba_baselines.agent.utility import Utility, bid_on_offer, is_gain
-from tcbba_baselines.coalitions.appointments import decide_in_flight
 from tcbba_baselines.coalitions.notes import (
     STARTED,
-    forget_claims,
-    notice_absences,
-    put_facts,
-    read_note,
     to_time,
 )
-from tcbba_baselines.coalitions.repeats import repeat_news
 from tcbba_baselines.coalitions.state import Partner
 from tcbba_baselines.coalitions.tasks import (
     MOST_TRIES,
     fill_places,
     forget_plan,
     is_wanted,
-    learn_tasks,
     note_members,
     opening_time,
 )
-from tcbba_env import Briefing, Insight
+from tcbba_baselines.coalitions.tours import Tours, new_tours
+from tcbba_env import Briefing
 from tcbba_env.kit import (
-    BUSY,
     DONE,
     NO_BID,
     NONE,
     UNDER_WAY,
-    Actions,
     AgentRow,
     Array,
     Record,
@@ -60,14 +48,9 @@ from tcbba_env.kit import (
     copy_record,
     helper,
     inline,
-    kernel,
     last_start,
-    lazy,
-    note_of,
-    post,
     to_bid,
     travel_time,
-    versions_hash,
     visit_after,
 )
 
@@ -90,6 +73,7 @@ class Timetable(NamedTuple):
     columns: Array  # int64[n]: a bit for each column of places that an agent can fill
     entries: Array  # Entry[m]
     leaders: Array  # int32[m]: the first member of each task that is booked
+    tours: Tours  # Only for the makespan of a mission without coupling.
     heading: Array  # uint8[HEADING_BYTES], scratch
 
     @property
@@ -101,118 +85,31 @@ class Timetable(NamedTuple):
         return self.partner.utility
 
 
-def note_bytes(briefing: Briefing) -> int:
-    """A state, an appointment, some doubts, and the tasks that the agent has done."""
-    return HEADING_BYTES + 40 + 3 * min(briefing.task_slots, most_claims(briefing))
-
-
 def new_timetables(briefings: Sequence[Briefing], partners: Partner) -> Timetable:
     count = len(briefings)
-    tasks = briefings[0].task_slots
+    common = briefings[0]
+    tasks = common.task_slots
+    has_tours = common.seeks_makespan and not common.coupling_columns
+    states = partners.agent.states
     skills = partners.coupling.skills[0]
     columns = np.bitwise_or.reduce(skills * (1 << np.arange(skills.shape[1]) % 64), axis=1)
     return Timetable(
         partners,
-        AgentRow.zeros(count, len(skills)),
+        states.copy(),
         np.tile(columns, (count, 1)),
         Entry.zeros(count, tasks),
         np.full((count, tasks), NONE, np.int32),
+        new_tours(states, partners.coupling.skills, tasks if has_tours else 0),
         np.zeros((count, HEADING_BYTES), np.uint8),
     )
 
 
-@kernel
-def act(timetable: Timetable, view: View, action: Actions) -> bool:
-    partner = timetable.partner
-    agent = partner.agent
-    if not begin_step(agent, view):
-        return False
-    if agent.board.state.fresh:
-        learn_tasks(partner, view)
-    agent.memory.has_heard = has_news(agent) | notice_absences(partner)
-    agent.memory.has_heard |= agent.board.state.fresh > 0
-    if view.flying:
-        agent.memory.must_post |= _has_drifted(partner, view)
-        decide_in_flight(partner, timetable, view, action.route, _plan)
-    else:
-        _decide_before_take_off(timetable, view, action)
-    if agent.memory.must_post:
-        _post(partner, view, action.message)
-    if not view.flying:
-        ask_for_signal(agent, view, action, versions_hash(agent.board, 0, len(partner.absent)))
-    if view.flying and partner.pace.repeats:
-        repeat_news(partner, view)
-    end_step(agent, view, action)
-    return True
-
-
-def explain(timetable: Timetable) -> Insight:
-    """Each task's bid and first member, as far as this agent has drawn up the timetable."""
-    agent, prospects = timetable.agent, timetable.partner.prospects
-    is_booked = prospects["start"] < math.inf
-    own = np.flatnonzero((agent.own > 0) & ~agent.statuses["done"])
-    stages = {AGREED: "agreed", IN_FLIGHT: "flying"}
-    return Insight(
-        stage=stages.get(agent.progress["stage"], "telling each other their states"),
-        bundle=tuple(own[np.argsort(prospects["start"][own], kind="stable")].tolist()),
-        bids=as_points(np.where(agent.statuses["done"], DONE, prospects["bid"])),
-        winners=np.where(is_booked, timetable.leaders, NONE),
-    )
-
-
-@inline
-def _decide_before_take_off(timetable: Timetable, view: View, action: Actions) -> None:
-    """One timetable is enough: that of the moment when all hold the same notes."""
-    agent = timetable.partner.agent
-    if agent.progress.stage == STARTING:
-        agent.progress.stage = BIDDING
-        agent.memory.must_post = True
-    elif agent.progress.stage == BIDDING and view.agreed != BUSY:
-        agent.progress.stage = AGREED
-        _plan(timetable, view, action.route)
-
-
-@inline
-def _has_drifted(partner: Partner, view: View) -> bool:
-    """An agent without a task may be on its way home."""
-    agent = partner.agent
-    told = agent.states[agent.board.state.me]
-    drift = travel_time(agent.rules, view.me, view.me, told)
-    return partner.appointment.task == NONE and drift > partner.pace.notice
-
-
-@lazy
-def _post(partner: Partner, view: View, scratch: Array) -> None:
-    agent = partner.agent
-    me = agent.board.state.me
-    note = scratch[: agent.board.authors[me].room]
-    place = min(_put_own_state(partner, view, note), len(note))
-    post(agent.board, view, me, note[: put_facts(partner, view, note, place)])
-
-
 @helper
-def _put_own_state(partner: Partner, view: View, buffer: Array) -> int:
-    """With an appointment, that is the task's place, and the room that it had before the task."""
-    agent, appointment = partner.agent, partner.appointment
-    me = agent.board.state.me
-    origin = agent.origin
-    copy_record(origin, view.me)
-    if appointment.task != NONE:
-        origin.x = view.tasks[appointment.task].x
-        origin.y = view.tasks[appointment.task].y
-        origin.free_at = appointment.ready
-        origin.room += appointment.is_serving
-    place = put_state(agent.rules, agent.first_states[me], origin, buffer)
-    get_state(agent.rules, agent.first_states[me], buffer, agent.states[me])
-    return place
-
-
-@lazy
-def _plan(timetable: Timetable, view: View, route: Array) -> None:
-    """In flight it is enough to go on until the agent has its next task."""
+def draw_up(timetable: Timetable, view: View, route: Array) -> None:
+    """Book tasks behind the `ends`. In flight, it is enough that the agent has its next one."""
     partner = timetable.partner
     agent = partner.agent
-    _read_notes(timetable, view)
+    forget_plan(partner)
     count = _list_tasks(timetable, view)
     length = 0
     while count:
@@ -232,36 +129,6 @@ def _plan(timetable: Timetable, view: View, route: Array) -> None:
             if view.flying and task != partner.appointment.task:
                 break
     route[length] = NONE
-
-
-@inline
-def _read_notes(timetable: Timetable, view: View) -> None:
-    """Set out each agent's state and appointment."""
-    partner = timetable.partner
-    agent = partner.agent
-    me = agent.board.state.me
-    forget_claims(partner)
-    forget_plan(partner)
-    if agent.memory.must_post:  # It plans with its own state as the others will hear it.
-        _put_own_state(partner, view, timetable.heading)
-    for other, end in enumerate(timetable.ends):
-        state = agent.states[other]
-        known = partner.reading.claims
-        if other != me:
-            note = note_of(agent.board, other)[0]
-            place = get_state(agent.rules, agent.first_states[other], note, state)
-            read_note(partner, view, other, place)
-        copy_record(end, state)
-        end.task = partner.claims[known].task if partner.reading.claims > known else NONE
-        if end.task != NONE and agent.statuses[int(end.task)].done:
-            end.task = NONE
-        if other == me:
-            end.task = partner.appointment.task
-            end.free_at = end.free_at if end.task == NONE else partner.appointment.ready
-        if end.task == NONE:
-            end.free_at = max(end.free_at, view.now)
-        if partner.absent[other]:
-            end.room = 0
 
 
 @inline
@@ -416,6 +283,7 @@ def _book(timetable: Timetable, view: View, entry: Entry, count: int) -> bool:
     partner = timetable.partner
     task, row, prospect = entry.task, view.tasks[entry.task], partner.prospects[entry.task]
     me = partner.agent.board.state.me
+    tours = timetable.tours
     start = _appraise(timetable, view, entry)
     if not entry.bid:
         return False
@@ -442,6 +310,9 @@ def _book(timetable: Timetable, view: View, entry: Entry, count: int) -> bool:
         end.free_at = max(start + row.duration, view.now)
         end.room -= 1
         is_member |= seat.agent == me
+        if tours.stops.size and not view.flying:
+            tours.stops[seat.agent, tours.lengths[seat.agent]] = task
+            tours.lengths[seat.agent] += 1
     timetable.leaders[task] = partner.seats[0].agent if members else NONE
     for other in timetable.entries[:count]:
         other.is_stale |= other.members & entry.members != 0

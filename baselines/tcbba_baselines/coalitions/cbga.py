@@ -8,18 +8,18 @@ import numpy as np
 
 from tcbba_baselines.agent.allocator import explain_agent
 from tcbba_baselines.agent.departure import AGREED, BIDDING, IN_FLIGHT, STARTING
-from tcbba_baselines.agent.loop import ask_for_signal, begin_step, end_step
-from tcbba_baselines.agent.notes import has_news
+from tcbba_baselines.agent.fleet import first_states
+from tcbba_baselines.agent.loop import ask_for_signal
 from tcbba_baselines.agent.state import Agent, new_agents
 from tcbba_baselines.agent.talk import TalkChoice, new_talks
 from tcbba_baselines.agent.utility import Utility
 from tcbba_baselines.coalitions.appointments import decide_in_flight
-from tcbba_baselines.coalitions.bundle import Bidding, Bundle, build_bundle
-from tcbba_baselines.coalitions.notes import forget_claims, notice_absences, read_note
+from tcbba_baselines.coalitions.bundle import Bidding, Bundle, build_bundle, note_round_trips
+from tcbba_baselines.coalitions.calls import Call, Outcome
+from tcbba_baselines.coalitions.loop import hear, talk
+from tcbba_baselines.coalitions.notes import forget_claims, read_note
 from tcbba_baselines.coalitions.offers import Lot
-from tcbba_baselines.coalitions.repeats import repeat_news
 from tcbba_baselines.coalitions.state import Claim, new_partners
-from tcbba_baselines.coalitions.tasks import learn_tasks
 from tcbba_baselines.coalitions.teams import (
     Standing,
     Team,
@@ -51,6 +51,8 @@ from tcbba_env.kit import (
     versions_hash,
 )
 
+QUIET_AIRTIMES = 3  # Between two notes with new offers. Chosen on training worlds.
+
 
 @by_reference
 class Auction(NamedTuple):
@@ -69,7 +71,7 @@ class Auction(NamedTuple):
 def new_auctions(
     briefings: Sequence[Briefing],
     utilities: Utility,
-    talk: TalkChoice,
+    order_of_talk: TalkChoice,
     *,
     flat: bool = True,
     sharing: bool = False,
@@ -98,9 +100,10 @@ def new_auctions(
     agents = new_agents(
         briefings,
         boards,
-        new_talks(talk, boards),
+        new_talks(order_of_talk, boards),
         np.equal.outer(teams, common.teams) | flat,
         helps=np.full((count, common.teams[-1] + 2), sharing),
+        first_states=first_states(common),
         is_flat=flat,
         keeps_to_team=not flat,
     )
@@ -113,11 +116,12 @@ def new_auctions(
         new_paths(count, tasks, common),
         Lot.zeros(count, tasks),
         tasks=np.zeros((count, tasks), np.int32),
+        round_trips=np.zeros((count, tasks)),
+        unfilled_since=np.full((count, tasks), np.inf),
         barred=np.zeros((count, tasks), bool),
         note=np.zeros((count, room), np.uint8),
+        call=Call(Outcome.stack(count), Claim.zeros(count, 2), Claim.zeros(count, 2 * fleet)),
         fallback=Lot.stack(count),
-        own=Claim.zeros(count, 2),
-        offers=Claim.zeros(count, 2 * fleet),
         wanted=np.zeros((count, tasks), bool),
     )
     standings = Standing.zeros(count, tasks)
@@ -132,33 +136,22 @@ def act(auction: Auction, view: View, action: Actions) -> bool:
     bundle = auction.bundle
     partner = bundle.partner
     agent = partner.agent
-    if not begin_step(agent, view):
+    if not hear(partner, view):
         return False
-    if agent.board.state.fresh:
-        learn_tasks(partner, view)
-    agent.memory.has_heard = has_news(agent) | notice_absences(partner)
-    agent.memory.has_heard |= agent.board.state.fresh > 0
+    if partner.agent.rules.seeks_makespan:
+        note_round_trips(bundle, view)
     if view.flying:
         if agent.progress.stage != IN_FLIGHT:
             _take_off(auction, view)
         decide_in_flight(partner, auction, view, action.route, _choose)
     else:
         _decide_before_take_off(auction, view, action.route)
-    if agent.memory.must_post or not view.flying or view.now >= agent.memory.post_at:
-        version = agent.board.authors[agent.board.state.me].version
-        post(agent.board, view, agent.board.state.me, bundle.note[: bundle.bidding.note_size])
-        if version != agent.board.authors[agent.board.state.me].version:
-            agent.memory.post_at = view.now + partner.pace.e * (
-                partner.pace.notice - 3 * agent.rules.step_seconds
-            )
-            agent.memory.has_chosen = True
+    has_posted = _post(bundle, view)
     if auction.team.work.shares and agent.board.state.speaker:
-        _speak_for_team(auction, view)
+        _speak_for_team(auction, view, has_posted)
     if not view.flying:
         _ask_for_signal(auction, view, action)
-    if view.flying and partner.pace.repeats:
-        repeat_news(partner, view)
-    end_step(agent, view, action)
+    talk(partner, view, action)
     return True
 
 
@@ -203,7 +196,6 @@ def _decide_before_take_off(auction: Auction, view: View, route: Array) -> None:
 def _take_off(auction: Auction, view: View) -> None:
     agent = auction.bundle.partner.agent
     auction.bundle.bidding.anchor = view.now
-    agent.memory.post_at = view.now
     agent.memory.keeps_to_team &= not auction.team.work.shares
     if not agent.memory.is_flat:
         relay_strangers(agent.board, False)
@@ -233,10 +225,25 @@ def _read_notes(auction: Auction, view: View) -> None:
 
 
 @inline
-def _speak_for_team(auction: Auction, view: View) -> None:
+def _post(bundle: Bundle, view: View) -> bool:
+    """In flight, an appointment is told at once, but offers only as often as the link can bear."""
+    partner = bundle.partner
+    board, memory = partner.agent.board, partner.agent.memory
+    if view.flying and view.now < memory.post_at and not memory.must_post:
+        return False
+    version = board.authors[board.state.me].version
+    post(board, view, board.state.me, bundle.note[: bundle.bidding.note_size])
+    is_new = board.authors[board.state.me].version != version
+    if is_new:
+        memory.post_at = view.now + QUIET_AIRTIMES * partner.pace.airtime
+    return bool(is_new)
+
+
+@inline
+def _speak_for_team(auction: Auction, view: View, has_posted: bool) -> None:
     partner = auction.bundle.partner
-    if partner.agent.memory.has_chosen or auction.team.work.is_waiting:
-        _read_notes(auction, view)  # Its own is new.
+    if has_posted or partner.agent.memory.has_chosen or auction.team.work.is_waiting:
+        _read_notes(auction, view)  # Its own may be new.
         post_for_team(auction.team, partner, view)
 
 
