@@ -40,7 +40,10 @@ MISTAKES = {
         {"after": ["t1"]},
     ],
     "'t0' after 't0'": [{"after": "t0"}],
-    r"tasks\[1\].after \(id 't1'\): unknown task 't00'; did you mean 't0'": [{}, {"after": ["t00"]}],
+    r"tasks\[1\].after \(id 't1'\): unknown task 't00'; did you mean 't0'": [
+        {},
+        {"after": ["t00"]},
+    ],
     "it needs 4 agents, and the fleet has 3": [{"needs": 4}],
     "it needs 3 agents of type 'A', and the fleet has 2": [{"needs": 3, "type": "A"}],
     "it needs 1 agent of type 'D', and the fleet has none": [{"needs": {"A": 1, "D": 1}}],

@@ -15,12 +15,13 @@ from tcbba_baselines.agent.notes import note_bytes
 from tcbba_baselines.agent.state import Agent, new_agents
 from tcbba_baselines.agent.talk import TalkChoice, check_talk, connect_talks, new_talks
 from tcbba_baselines.agent.utility import UtilityChoice, chosen_utility, connect_utilities
+from tcbba_baselines.patrol.option import MayPatrol
 from tcbba_env import Briefing, Insight
-from tcbba_env.kit import DONE, NONE, PER_POINT, CompiledAllocator, Hears, new_boards
+from tcbba_env.kit import DONE, NONE, PER_POINT, Hears, new_boards
 
 
 @dataclass(frozen=True, kw_only=True)
-class ThreeChoices(CompiledAllocator):
+class ThreeChoices(MayPatrol):
     """A subclass is the planner.
 
     Args:

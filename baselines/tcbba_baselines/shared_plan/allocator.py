@@ -7,6 +7,7 @@ import numpy as np
 
 from tcbba_baselines.agent.fleet import Fleet
 from tcbba_baselines.onboard.agenda import has_meetings
+from tcbba_baselines.patrol.option import MayPatrol
 from tcbba_baselines.shared_plan.led.leader import led_agents
 from tcbba_baselines.shared_plan.notes import note_visits, read_notes
 from tcbba_baselines.shared_plan.planning import needs_plan, replan
@@ -21,7 +22,6 @@ from tcbba_env.kit import (
     NONE,
     Actions,
     CompiledAgents,
-    CompiledAllocator,
     Hears,
     View,
     kernel,
@@ -29,7 +29,7 @@ from tcbba_env.kit import (
 
 
 @dataclass(frozen=True, kw_only=True)
-class SharedPlan(CompiledAllocator):
+class SharedPlan(MayPatrol):
     """Each agent searches for its whole crew, and a thin link carries tasks and not bids.
 
     Args:
@@ -38,6 +38,7 @@ class SharedPlan(CompiledAllocator):
 
     hears: Hears = field(default="merged", init=False)
     effort: float = 1.0
+    patrol: bool = True
 
     def __post_init__(self) -> None:
         check_effort(self.effort)

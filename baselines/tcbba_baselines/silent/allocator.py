@@ -26,6 +26,7 @@ from tcbba_baselines.onboard.workspace import (
     set_route,
     wake,
 )
+from tcbba_baselines.patrol.option import MayPatrol
 from tcbba_baselines.silent.crew import Crew, Solutions
 from tcbba_baselines.silent.meetings import Party
 from tcbba_baselines.silent.scout import Scout
@@ -35,7 +36,6 @@ from tcbba_env.kit import (
     NONE,
     Actions,
     CompiledAgents,
-    CompiledAllocator,
     Coupling,
     Hears,
     View,
@@ -49,7 +49,7 @@ COMMON, OWN, LOOKING = range(len(STAGES))
 
 
 @dataclass(frozen=True, kw_only=True)
-class Silent(CompiledAllocator):
+class Silent(MayPatrol):
     """Sends nothing: agents that know the same tasks run the same search. The floor.
 
     Args:
@@ -58,6 +58,7 @@ class Silent(CompiledAllocator):
 
     hears: Hears = field(default="merged", init=False)
     effort: float = 1.0
+    patrol: bool = True
 
     def __post_init__(self) -> None:
         check_effort(self.effort)

@@ -9,6 +9,7 @@ import numpy as np
 
 from tcbba_baselines.agent.fleet import Fleet
 from tcbba_baselines.onboard.workspace import connect, explain, has_news, look, new_workspaces, wake
+from tcbba_baselines.patrol.option import MayPatrol
 from tcbba_baselines.rivals.gossip.notes import mark_held
 from tcbba_baselines.rivals.gossip.planner import GossipPlanner
 from tcbba_baselines.rivals.gossip.state import AGREED, STAGES, GossipAgent, Talk
@@ -22,7 +23,6 @@ from tcbba_env.kit import (
     NONE,
     Actions,
     CompiledAgents,
-    CompiledAllocator,
     Hears,
     View,
     brief,
@@ -49,7 +49,7 @@ INDEX_BYTES = 3
 
 
 @dataclass(frozen=True, kw_only=True)
-class Gossip(CompiledAllocator):
+class Gossip(MayPatrol):
     """Each agent runs `search` for itself and those that it hears, and the best plan spreads.
 
     Args:

@@ -1,0 +1,168 @@
+"""Where to look: at the cell of the world that promises the most unseen tasks for the flight.
+
+Tasks are taken to appear where others have, and to gather since somebody last looked there.
+The constants were chosen on training worlds.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tcbba_env import Briefing
+from tcbba_env.kit import (
+    FLYING,
+    IDLE,
+    NONE,
+    Array,
+    Record,
+    Rules,
+    View,
+    by_reference,
+    fleet_rows,
+    helper,
+    horizon_of,
+    inline,
+    keeps_to_legs,
+    lazy,
+    leg_length,
+    new_rules,
+    time_to_end,
+    travel_time,
+)
+
+MOST_CELLS = 1000
+CELL_SIZE = 1.0  # In ranges of the sensor.
+SPREAD = 1.0  # The same: how far round a task others are expected.
+PRIOR = 0.3  # What a cell is worth without any task near it, where one task near it counts 1.
+LIFETIME = 0.15  # Of the horizon: how long a task lasts, until some are known.
+PATIENCE = (
+    0.5  # Of a lifetime: added to every flight, so that the nearest cell does not always win.
+)
+TURF = 0.3  # What a cell is worth if another agent has started nearer to it.
+RETHINK_STEPS = 5
+
+
+class Cell(Record):
+    x: float
+    y: float
+    rate: float  # How often tasks appear here, on any scale.
+    share: float  # How much of that is this agent's business.
+    seen_at: float
+
+
+class Watch(Record):
+    reach: float  # Of the sensor.
+    known: int
+    lifetime: float  # The mean of the known tasks.
+    goal: int  # A cell, or NONE.
+    rethink_at: int
+
+
+@by_reference
+class Patrol(NamedTuple):
+    watch: Watch
+    rules: Rules
+    cells: Array  # Cell[]
+    counted: Array  # bool[m]: the tasks that `cells` know of
+
+
+def new_patrols(briefings: Sequence[Briefing]) -> Patrol:
+    common, count = briefings[0], len(briefings)
+    fleet = fleet_rows(common)
+    agents = [briefing.agent for briefing in briefings]
+    cells = _grid(common, fleet)
+    gaps = np.hypot(*(np.subtract.outer(cells[axis], fleet[axis]) for axis in "xy"))
+    stacked = np.tile(cells, (count, 1))
+    stacked["share"] = np.where(gaps.min(axis=1) >= gaps[:, agents].T, 1, TURF)
+    reaches = np.array(common.sensor_ranges)[agents]
+    watches = Watch.stack(count, reach=reaches, lifetime=LIFETIME * common.horizon, goal=NONE)
+    counted = np.zeros((count, common.task_slots), bool)
+    return Patrol(watches, new_rules(common, count), stacked, counted)
+
+
+def _grid(briefing: Briefing, fleet: Array) -> Array:
+    """It covers the scenario's `world`, or without one the ground round the agents' starts."""
+    reach = max(*briefing.sensor_ranges, 1e-9)
+    lows = np.array([fleet[axis].min() - 2 * reach for axis in "xy"])
+    highs = np.array([fleet[axis].max() + 2 * reach for axis in "xy"])
+    if briefing.world:
+        lows, highs = np.zeros(2), np.array(briefing.world)
+    sizes = highs - lows
+    side = max(CELL_SIZE * reach, math.sqrt(sizes.prod() / MOST_CELLS), sizes.max() / MOST_CELLS)
+    counts = np.maximum(np.round(sizes / side), 1).astype(int)
+    centres = (np.indices(counts).reshape(2, -1).T + 0.5) * sizes / counts + lows
+    cells = Cell.zeros(len(centres))
+    cells["x"], cells["y"] = centres.T
+    cells["rate"] = PRIOR
+    cells["seen_at"] = -math.inf
+    return cells
+
+
+@lazy
+def set_waypoint(own: Patrol, view: View, header: Any) -> None:
+    """The agent heeds it whenever its route is done."""
+    watch = own.watch
+    if not (view.flying and watch.reach > 0):
+        return
+    if view.known != watch.known:
+        _count_new_tasks(own, view)
+    _look_from(own, view.me.x, view.me.y, view.now)
+    if view.me.activity == IDLE or (view.me.activity != FLYING and view.step >= watch.rethink_at):
+        watch.goal = _best_cell(own, view)
+        watch.rethink_at = view.step + RETHINK_STEPS
+    if watch.goal != NONE and view.me.activity != FLYING:
+        header.roams = True
+        header.waypoint_x = own.cells[watch.goal].x
+        header.waypoint_y = own.cells[watch.goal].y
+
+
+@helper
+def _count_new_tasks(own: Patrol, view: View) -> None:
+    """A task that is news has just been seen by somebody, who has seen all round it too."""
+    watch = own.watch
+    spread = SPREAD * watch.reach
+    for index, task in enumerate(view.tasks):
+        if view.released[index] and not own.counted[index]:
+            own.counted[index] = True
+            watch.known += 1
+            watch.lifetime += (task.latest - task.release - watch.lifetime) / (watch.known + 1)
+            for cell in own.cells:
+                squared = ((cell.x - task.x) ** 2 + (cell.y - task.y) ** 2) / (spread * spread)
+                if squared < 9:
+                    cell.rate += math.exp(-squared / 2)
+            _look_from(own, task.x, task.y, view.now)
+
+
+@inline
+def _look_from(own: Patrol, x: float, y: float, now: float) -> None:
+    squared_reach = own.watch.reach**2
+    for cell in own.cells:
+        if (cell.x - x) ** 2 + (cell.y - y) ** 2 <= squared_reach:
+            cell.seen_at = now
+
+
+@helper
+def _best_cell(own: Patrol, view: View) -> int:
+    """Straight lines rank the cells. The true way is asked for only to see that one is legal."""
+    me, rules, lifetime = view.me, own.rules, own.watch.lifetime
+    best = NONE
+    most = 0.0
+    for index, cell in enumerate(own.cells):
+        flight = leg_length(rules, me, cell) / me.speed
+        gathered = min(me.free_at + flight - cell.seen_at, lifetime)
+        worth = cell.share * cell.rate * gathered / (flight + PATIENCE * lifetime)
+        if worth > most and _is_legal(rules, view, cell):
+            best = index
+            most = worth
+    return best
+
+
+@inline
+def _is_legal(rules: Rules, view: View, cell: Cell) -> bool:
+    me = view.me
+    arrival = me.free_at + travel_time(rules, me, me, cell)
+    return not keeps_to_legs(rules, me) and arrival + time_to_end(rules, me, cell) < horizon_of(
+        rules, me
+    )
