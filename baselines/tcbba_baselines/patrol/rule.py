@@ -34,13 +34,13 @@ from tcbba_env.kit import (
 
 MOST_CELLS = 1000
 CELL_SIZE = 1.0  # In ranges of the sensor.
-SPREAD = 1.0  # The same: how far round a task others are expected.
-PRIOR = 0.3  # What a cell is worth without any task near it, where one task near it counts 1.
+SPREAD = 0.7  # The same: how far round a task others are expected.
+PRIOR = 2.0  # What a cell is worth without any task near it, where one task near it counts 1.
 LIFETIME = 0.15  # Of the horizon: how long a task lasts, until some are known.
 PATIENCE = (
     0.5  # Of a lifetime: added to every flight, so that the nearest cell does not always win.
 )
-TURF = 0.3  # What a cell is worth if another agent has started nearer to it.
+TURF = 0.1  # What a cell is worth if another agent has started nearer to it.
 RETHINK_STEPS = 5
 
 
@@ -54,6 +54,8 @@ class Cell(Record):
 
 class Watch(Record):
     reach: float  # Of the sensor.
+    spread: float
+    patience: float
     known: int
     lifetime: float  # The mean of the known tasks.
     goal: int  # A cell, or NONE.
@@ -73,11 +75,17 @@ def new_patrols(briefings: Sequence[Briefing]) -> Patrol:
     fleet = fleet_rows(common)
     agents = [briefing.agent for briefing in briefings]
     cells = _grid(common, fleet)
-    gaps = np.hypot(*(np.subtract.outer(cells[axis], fleet[axis]) for axis in "xy"))
     stacked = np.tile(cells, (count, 1))
-    stacked["share"] = np.where(gaps.min(axis=1) >= gaps[:, agents].T, 1, TURF)
+    stacked["share"] = np.where(_keepers(cells, fleet) == np.c_[agents], 1, TURF)
     reaches = np.array(common.sensor_ranges)[agents]
-    watches = Watch.stack(count, reach=reaches, lifetime=LIFETIME * common.horizon, goal=NONE)
+    watches = Watch.stack(
+        count,
+        reach=reaches,
+        spread=SPREAD * reaches,
+        patience=PATIENCE,
+        lifetime=LIFETIME * common.horizon,
+        goal=NONE,
+    )
     counted = np.zeros((count, common.task_slots), bool)
     return Patrol(watches, new_rules(common, count), stacked, counted)
 
@@ -122,7 +130,7 @@ def set_waypoint(own: Patrol, view: View, header: Any) -> None:
 def _count_new_tasks(own: Patrol, view: View) -> None:
     """A task that is news has just been seen by somebody, who has seen all round it too."""
     watch = own.watch
-    spread = SPREAD * watch.reach
+    spread = watch.spread
     for index, task in enumerate(view.tasks):
         if view.released[index] and not own.counted[index]:
             own.counted[index] = True
@@ -152,7 +160,7 @@ def _best_cell(own: Patrol, view: View) -> int:
     for index, cell in enumerate(own.cells):
         flight = leg_length(rules, me, cell) / me.speed
         gathered = min(me.free_at + flight - cell.seen_at, lifetime)
-        worth = cell.share * cell.rate * gathered / (flight + PATIENCE * lifetime)
+        worth = cell.share * cell.rate * gathered / (flight + own.watch.patience * lifetime)
         if worth > most and _is_legal(rules, view, cell):
             best = index
             most = worth
