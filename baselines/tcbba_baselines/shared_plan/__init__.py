@@ -12,6 +12,7 @@
 | `planning`  | When and how the crew's routes are searched                  |
 | `notes`     | An agent's state and next tasks in few bytes                 |
 | `telling`   | What to send, and when                                       |
+| `led`       | In the place of all that, where agents must meet             |
 
 The constants were chosen on training worlds. Their unit of time is the forecast's *pace*.
 """

@@ -4,6 +4,6 @@
 |-------------|---------------------------------------------------------------|
 | `allocator` | The options, and the choice among the three conventions below |
 | `crew`      | Agents that know the same tasks work out the same plan        |
-| `heir`      | Where agents fail, each checks on some tasks of the others    |
+| `meetings`  | The same, where tasks need partners or times are uncertain    |
 | `scout`     | Where sensors find tasks, each plans alone and looks around   |
 """

@@ -8,7 +8,6 @@ import numpy as np
 from tcbba_baselines.search.draft import chance
 from tcbba_baselines.search.joint.job import Job
 from tcbba_baselines.search.joint.moves import reverse_stretch, swap_duties
-from tcbba_baselines.search.joint.placing import Placer, look_back, new_placer
 from tcbba_baselines.search.joint.rebuilding import add, draw_weights, rebuild
 from tcbba_baselines.search.joint.schedule import (
     Schedule,
@@ -18,6 +17,7 @@ from tcbba_baselines.search.joint.schedule import (
     retime,
     sort_by_start,
 )
+from tcbba_baselines.search.joint.slack import Placer, look_back, new_placer
 from tcbba_env.kit import Array, Record, check_signals, helper, inline, kernel
 
 REVERSAL_CHANCE = 0.1
@@ -122,7 +122,7 @@ def _energy(job: Job, climate: Climate, totals: Totals) -> float:
     if job.rules.seeks_makespan:
         seconds = climate.focus * totals.finish + (1 - climate.focus) * totals.mean_return
         missed = len(job.live) - totals.worth
-        return (seconds + 2 * job.rules.horizon * missed) / scales.pace
+        return (seconds + 2 * job.rules.horizon * missed) * len(job.agents) / scales.pace
     return FLIGHT_PRICE * climate.heat * totals.flight / scales.pace - totals.worth / scales.reward
 
 

@@ -1,15 +1,13 @@
 """Small random changes to a schedule. Each leaves it timed."""
 
-import math
-
 from tcbba_baselines.search.draft import below, chance
 from tcbba_baselines.search.joint.job import Job, can_fill
-from tcbba_baselines.search.joint.placing import Placer
 from tcbba_baselines.search.joint.schedule import Schedule, place_held, retime
+from tcbba_baselines.search.joint.slack import Placer
 from tcbba_env.kit import NONE, helper, inline, travel_time
 
 TRIES = 8  # To find a swap that is worth timing.
-TOLERANCE = 0.1  # Paces by which such a swap may delay a task, on average.
+TOLERANCE = 0.06  # The median of the paces by which such a swap may delay a task.
 
 
 @helper
@@ -17,7 +15,7 @@ def swap_duties(job: Job, schedule: Schedule, placer: Placer) -> bool:
     """Two agents change places in a stretch of the order. Returns whether any have."""
     dice = placer.dice
     length = schedule.totals.length
-    tolerance = -TOLERANCE * job.scales.pace * math.log(1 - chance(dice))
+    tolerance = TOLERANCE * job.scales.pace * (1 / (1 - chance(dice)) - 1)
     for _ in range(TRIES):
         position = below(dice, length)
         target = schedule.order[position]

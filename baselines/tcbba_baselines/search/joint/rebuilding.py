@@ -4,12 +4,13 @@ import math
 
 from tcbba_baselines.search.draft import below, chance
 from tcbba_baselines.search.joint.job import Job
-from tcbba_baselines.search.joint.placing import Placer, insert, look_back
+from tcbba_baselines.search.joint.placing import insert
 from tcbba_baselines.search.joint.schedule import (
     Schedule,
     is_planned,
     retime,
 )
+from tcbba_baselines.search.joint.slack import Placer, look_back
 from tcbba_env.kit import NONE, Array, helper, inline, travel_time
 
 MOST_REMOVED = 8

@@ -17,8 +17,8 @@ from tcbba_baselines.search.joint.job import Job
 from tcbba_baselines.search.joint.schedule import Schedule, new_schedule
 
 # Heats, by whether the objective is the makespan.
-FIRST_HEAT = (0.55, 0.15)
-LAST_HEAT = (0.0, 0.06)
+FIRST_HEAT = (0.55, 0.67)
+LAST_HEAT = (0.0, 0.27)
 REPLAN_SHARE = 0.6  # Of the first heat.
 SMALL_MOVES = (4, 20)
 FOCUSES = (0.5, 0.7, 0.95)  # Worlds differ in what suits them, so entries take turns.
