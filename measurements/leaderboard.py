@@ -13,12 +13,13 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-from tcbba_env import __version__
+from tcbba_env import __version__, load_allocator
 from tcbba_env.benchmark import compare, leaderboard
 from tcbba_env.benchmark.reporting.markdown import markdown
 from tcbba_env.benchmark.reporting.tables import overall_tables
-from tcbba_env.benchmark.results import PASSED
+from tcbba_env.benchmark.results import PASSED, Run
 from tcbba_env.benchmark.running.inputs import scenario_inputs
+from tcbba_env.benchmark.running.jobs import refusal
 from tcbba_env.benchmark.storing.fingerprints import fingerprint
 from tcbba_env.benchmark.storing.shipped import (
     Protocol,
@@ -43,6 +44,7 @@ PROTOCOL = Protocol(
         "narrowband:loss=0.2,burst=0.5",
         "trunks",
         "scouting",
+        "rescue",
     ],
     seeds=20,
     max_rounds=2000,
@@ -52,6 +54,7 @@ ALLOCATORS = [
     *("tcbba-v1", "tcbba-v2", "tcbba-warm", "tcbba-neighbours"),
     "cbba:utility=rate,talk=tuned",
     "tcbba-v2:utility=rate,talk=tuned,first_refusal=false",
+    *("cbta", "cbga"),
     *("acbba", "pi", "hipc", "cbaa", "hungarian", "gossip", "shared-plan", "nearest", "random"),
     *("tuned-rule", "learned-bids", "learned-dispatch", "learned-auction"),
 ]
@@ -74,7 +77,9 @@ def remake(protocol: Protocol, everyone: list[str], names: list[str], jobs: int 
             kept -= set(named_scenarios or protocol.scenarios)
         if scenarios := [it for it in protocol.scenarios if it not in kept]:
             print(f"{allocator}, on {len(scenarios)} families", file=sys.stderr)
-            shipped = with_row(shipped, allocator, scenarios, jobs)
+            shipped, accepted = with_refusals(shipped, allocator, scenarios)
+            if accepted:
+                shipped = with_row(shipped, allocator, accepted, jobs)
             write_shipped(in_order(shipped, everyone))
 
 
@@ -99,6 +104,25 @@ def still_valid(protocol: Protocol, everyone: list[str]) -> Shipped:
     return Shipped(protocol, versions, fingerprints, runs, audits)
 
 
+def with_refusals(
+    shipped: Shipped, allocator: str, scenarios: list[str]
+) -> tuple[Shipped, list[str]]:
+    """With the rows of those scenarios that the allocator refuses; and the others."""
+    loaded = load_allocator(allocator)
+    hears = "everything" if loaded.hears == "everything" else "equal"
+    runs = {run.key: run for run in shipped.runs}
+    accepted = []
+    for scenario, entry in scenario_inputs(scenarios, {}, 0, None, False).items():
+        if cause := refusal(loaded.refuses, entry.newer_keys):
+            for seed in range(shipped.protocol.seeds):
+                run = Run(scenario, seed, allocator, hears, "refused", error=cause)
+                runs[run.key] = run
+        else:
+            accepted.append(scenario)
+    versions = shipped.versions | {allocator: __version__}
+    return replace(shipped, versions=versions, runs=list(runs.values())), accepted
+
+
 def with_row(shipped: Shipped, allocator: str, scenarios: list[str], jobs: int | None) -> Shipped:
     # `compare` does not watch built-in code, so each state of it gets a folder of its own.
     folder = ROOT / "build" / f"leaderboard-{fingerprint(scenarios, allocator, sources())}"
@@ -114,7 +138,8 @@ def with_row(shipped: Shipped, allocator: str, scenarios: list[str], jobs: int |
     )
     shutil.rmtree(folder)
     audits = dict(shipped.audits)
-    if scenarios == protocol.scenarios:
+    own = (run for run in shipped.runs if run.allocator == allocator and run.status != "refused")
+    if all(run.scenario in scenarios for run in own):
         audits.pop(allocator, None)
     outcome = flown.overall[allocator].audit if flown.overall else None
     if outcome and audits.get(allocator, PASSED) == PASSED:  # A fault elsewhere still stands.

@@ -20,26 +20,31 @@ Verdict: TypeAlias = Literal[
     "one sample",
     "reference failed",
     "failed runs",
+    "refused",
+    "reference refused",
 ]
 
 ADDED_IN_FORMAT_2 = ("sent_bytes", "makespan", "longest_distance", "most_messages")
+ADDED_IN_FORMAT_3 = ("finish", "stranded", "penalised_finish")
 MEASURES = (
     *("served", "distance", "duplicates", "illegal", "rounds", "messages", "bytes", "seconds"),
     *ADDED_IN_FORMAT_2,
+    *ADDED_IN_FORMAT_3,
 )
 HIGHER_IS_BETTER = ("score", "served")
 PASSED = "passed"
+INSTANT = 1e-9  # Seconds. No mission counts as shorter.
 
 
 @dataclass(frozen=True)
 class Run:
-    """One allocator on one seed: a row of `runs.csv`. A failed run has no measurements."""
+    """One allocator on one seed: a row of `runs.csv`. Only an "ok" run has measurements."""
 
     scenario: str
     seed: int
     allocator: str
     hears: str
-    status: Literal["ok", "failed"]
+    status: Literal["ok", "failed", "refused"]
     score: float | None = None
     served: int | None = None
     distance: float | None = None
@@ -56,6 +61,11 @@ class Run:
     makespan: float | None = None
     longest_distance: float | None = None
     most_messages: int | None = None
+    # One of format 2 lacks these.
+    finish: float | None = None
+    stranded: int | None = None
+    # Only for the objective "makespan": `finish`, plus the horizon for each task that is left.
+    penalised_finish: float | None = None
 
     @property
     def key(self) -> Key:
@@ -67,9 +77,25 @@ def scores(runs: list[Run]) -> Array:
     return np.array([run.score or 0.0 for run in runs])
 
 
+def objective_measure(runs: list[Run]) -> str:
+    """The measure that says which of these runs on one scenario is better."""
+    penalised = [run.penalised_finish for run in runs if run.status == "ok"]
+    return "penalised_finish" if penalised and None not in penalised else "score"
+
+
+def merits(runs: list[Run]) -> Array:
+    """Higher is better, and 0 is the worst: the scores, or for a makespan 1 / the time."""
+    if objective_measure(runs) == "score":
+        return scores(runs)
+    times = [math.inf if run.status != "ok" else run.penalised_finish for run in runs]
+    return 1 / np.maximum(np.array(times, float), INSTANT)
+
+
 def may_have_rank(runs: list[Run]) -> bool:
     """Knowing all is no feat, and a row with a failed run is not finished."""
-    return all(run.status == "ok" and run.hears != "everything" for run in runs)
+    return any(run.status == "ok" for run in runs) and all(
+        run.status != "failed" and run.hears != "everything" for run in runs
+    )
 
 
 def all_heard(runs: list[Run]) -> str:
@@ -104,6 +130,8 @@ class Standing:
     failed: int
     unconverged: int
     means: dict[str, float]  # Of the other measures that were stored, over runs that did not fail.
+    measure: str = "score"  # What its difference is of.
+    refused: int = 0
 
     def mean(self, measure: str) -> float | None:
         return self.score if measure == "score" else self.means.get(measure)
@@ -125,6 +153,7 @@ class Overall:
     iqm: float = math.nan
     interval: Interval | None = None
     scores: dict[str, tuple[float, ...]] = field(default_factory=dict, repr=False)  # For each seed.
+    refused: tuple[str, ...] = ()  # The scenarios that it does not fly, and scores nothing on.
 
 
 @dataclass(frozen=True, repr=False)
@@ -136,7 +165,7 @@ class Summary:
     runs: tuple[Run, ...]
     standings: dict[tuple[str, str], Standing]  # By scenario and allocator.
     notes: tuple[str, ...]  # What a reader must know before trusting the numbers.
-    measure: str = "score"  # What the differences are of.
+    measure: str = "score"  # What the differences are of, unless scenarios differ in that.
     is_ranked: bool = False  # Tables have the best first, not the order that was given.
     overall: dict[str, Overall] = field(default_factory=dict)  # By allocator, the best first.
     points: dict[str, Point] = field(default_factory=dict)  # By scenario, if options are varied.
@@ -147,6 +176,11 @@ class Summary:
     @property
     def scenarios(self) -> list[str]:
         return list(dict.fromkeys(scenario for scenario, _ in self.standings))
+
+    @property
+    def measures(self) -> dict[str, str]:
+        """By scenario, what its differences are of."""
+        return {scenario: it.measure for (scenario, _), it in self.standings.items()}
 
     def figure(self, allocator: str) -> tuple[float, Interval | None]:
         """What the overall rank goes by, and its interval."""

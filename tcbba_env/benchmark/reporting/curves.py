@@ -16,6 +16,7 @@ from tcbba_env.benchmark.reporting.panels import (
     add_legend,
     against,
     cost_scale,
+    mark_direction,
     new_crowded_panels,
     new_panels,
     per_cent_scale,
@@ -30,7 +31,7 @@ from tcbba_env.benchmark.reporting.style import (
     marker_style,
     rendered,
 )
-from tcbba_env.benchmark.reporting.tables import measure_name
+from tcbba_env.benchmark.reporting.tables import measures_name
 from tcbba_env.benchmark.results import HIGHER_IS_BETTER, Interval, Standing, Summary
 from tcbba_env.support.naming import NONE
 
@@ -48,7 +49,7 @@ class _Mark(NamedTuple):
 def curve_plots(summary: Summary) -> Iterator[Plot]:
     if not (keys := varied_keys(summary.points)):
         return
-    name, key = measure_name(summary.measure), keys[0]
+    name, key = measures_name(summary), keys[0]
     cut = f" Only the first {MOST_PANELS} panels are drawn."
     if len(keys) > 1 and len(summary.allocators) > 1:
         yield rendered(
@@ -71,8 +72,8 @@ def curve_plots(summary: Summary) -> Iterator[Plot]:
 
 
 def _means(summary: Summary) -> Figure:
-    figure, _ = _curves(summary, lambda it: _Mark(it.mean(summary.measure)))
-    figure.supylabel(measure_name(summary.measure), fontsize="medium")
+    figure, _ = _curves(summary, lambda it: _Mark(None if it.refused else it.mean(it.measure)))
+    figure.supylabel(measures_name(summary), fontsize="medium")
     add_notes(figure, effect_notes(summary))
     return figure
 
@@ -87,7 +88,7 @@ def _differences(summary: Summary) -> Figure:
         for axes in panels if in_per_cent else ():
             per_cent_scale(axes, "y")
         scales = [axes.get_yscale() for axes in panels]
-        label = against(summary, summary.measure, scales, " (%)" * in_per_cent)
+        label = against(summary, measures_name(summary), scales, " (%)" * in_per_cent)
     figure.supylabel(label, fontsize="medium", ma="center")
     add_interval_caveat(figure, summary)
     return figure
@@ -107,15 +108,16 @@ def _sent(summary: Summary) -> Figure:
 def _has_per_cents(summary: Summary) -> bool:
     """There is no per cent of a reference at 0."""
     return all(
-        summary.standings[it, summary.reference].mean(summary.measure) != 0
-        for it in summary.scenarios
+        summary.standings[it, summary.reference].mean(measure) != 0
+        for it, measure in summary.measures.items()
     )
 
 
 def _has_shares(summary: Summary) -> bool:
     """A reference that hears everything is a mark to reach, and no rival to lead or trail."""
     hears = summary.standings[summary.scenarios[0], summary.reference].hears
-    return hears == "everything" and summary.measure == "score" and _has_per_cents(summary)
+    is_scored = set(summary.measures.values()) == {"score"}
+    return hears == "everything" and is_scored and _has_per_cents(summary)
 
 
 def _share(standing: Standing) -> _Mark:
@@ -142,6 +144,7 @@ def _curves(summary: Summary, mark: Callable[[Standing], _Mark]) -> tuple[Figure
     figure, panels = new_crowded_panels(summary, titles)
     for axes, (_, labels) in zip(panels, shown, strict=True):
         values = [summary.points[label].values[key] for label in labels]
+        mark_direction(axes, summary.measures[labels[0]])
         ticks = np.array(_lay_out(axes, key, values))
         # Marks stand a little apart, so that none hides another or its interval.
         apart = min(0.007 * np.ptp(ticks), 0.4 * np.diff(ticks).min(initial=math.inf) / count)
@@ -210,9 +213,8 @@ def _map(summary: Summary) -> Figure:
         cells = [
             [summary.standings[label_of[scenario, x, y], allocator] for x in across] for y in up
         ]
-        _paint(
-            axes, cells, in_per_cent, "RdBu" if summary.measure in HIGHER_IS_BETTER else "RdBu_r"
-        )
+        colours = "RdBu" if cells[0][0].measure in HIGHER_IS_BETTER else "RdBu_r"
+        _paint(axes, cells, in_per_cent, colours)
         axes.set_title(f"{short(allocator)} on {short(scenario)}")
         axes.set_xticks(
             range(len(across)),
@@ -224,7 +226,7 @@ def _map(summary: Summary) -> Figure:
     marks = {"95% interval includes 0": "///", "No interval": ".."}
     used = {patch.get_hatch() for axes in panels for patch in axes.patches}
     handles = [Patch(label=name, **_hatched(it)) for name, it in marks.items() if it in used]
-    title = against(summary, summary.measure, [], " (%)" * in_per_cent)
+    title = against(summary, measures_name(summary), [], " (%)" * in_per_cent)
     handles.insert(0, Patch(label=f"{title}; blue is better", visible=False))
     if any(it.failed for it in summary.standings.values() if it.allocator != summary.reference):
         handles.append(Patch(label="* With failed runs", visible=False))

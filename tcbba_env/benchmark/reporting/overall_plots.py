@@ -19,7 +19,7 @@ from tcbba_env.benchmark.reporting.style import (
     marker_style,
     rendered,
 )
-from tcbba_env.benchmark.results import Summary, scores
+from tcbba_env.benchmark.results import Summary, merits
 from tcbba_env.benchmark.statistics.overall import front
 from tcbba_env.benchmark.statistics.standings import grouped
 from tcbba_env.jit import Array
@@ -94,8 +94,8 @@ def _run_scores(summary: Summary, allocator: str) -> Array:
     if summary.by_iqm:
         return np.ravel(list(standing.scores.values()))
     groups = grouped(summary.runs)
-    tops = np.ravel([scores(groups[it, summary.yardstick]) for it in standing.shares])
-    earned = np.ravel([scores(groups[it, allocator]) for it in standing.shares])
+    tops = np.ravel([merits(groups[it, summary.yardstick]) for it in standing.shares])
+    earned = np.ravel([merits(groups[it, allocator]) for it in standing.shares])
     shares: Array = np.divide(earned, tops, out=np.ones(len(tops)), where=tops > 0)
     return shares
 
@@ -142,4 +142,6 @@ def _mark_scale(axes: Axes, side: str, summary: Summary) -> None:
 def _scale_name(summary: Summary) -> str:
     if summary.by_iqm:
         return "Score, from silent (0) to search (1)"
+    if any("penalised_finish" in it.means for it in summary.standings.values()):
+        return f"Share of {short(summary.yardstick)}, by each scenario's objective"
     return f"Score, as a share of that of {short(summary.yardstick)}"

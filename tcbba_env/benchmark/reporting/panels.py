@@ -10,7 +10,6 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import EngFormatter, FixedLocator, MaxNLocator, NullLocator
 
 from tcbba_env.benchmark.reporting.style import marker_style
-from tcbba_env.benchmark.reporting.tables import measure_name
 from tcbba_env.benchmark.results import Summary
 
 MOST_PANELS = 12
@@ -28,6 +27,12 @@ def new_panels(
         figure.add_subplot(rows, columns, at, title=short(title))
         for at, title in enumerate(titles, 1)
     ]
+
+
+def mark_direction(axes: Axes, measure: str) -> None:
+    """Where the objective is the makespan, and the reader may expect a score."""
+    if measure == "penalised_finish":
+        axes.set_title(f"{axes.get_title()}\n(finish: lower is better)")
 
 
 def new_crowded_panels(summary: Summary, titles: Sequence[str]) -> tuple[Figure, list[Axes]]:
@@ -57,9 +62,9 @@ def add_legend(figure: Figure, labels: Sequence[str]) -> None:
     )
 
 
-def against(summary: Summary, measure: str, scales: list[str], unit: str = " (%)") -> str:
+def against(summary: Summary, name: str, scales: list[str], unit: str = " (%)") -> str:
     remark = f"\nlogarithmic beyond ±{_LINEAR_PER_CENT}" if "symlog" in scales else ""
-    return f"{measure_name(measure)} against {short(summary.reference)}{unit}{remark}"
+    return f"{name} against {short(summary.reference)}{unit}{remark}"
 
 
 def per_cent_scale(axes: Axes, side: str) -> None:

@@ -13,6 +13,7 @@ from tcbba_env.benchmark.reporting.panels import (
     against,
     cost_scale,
     legend_height,
+    mark_direction,
     new_panels,
     per_cent_scale,
     sent_measure,
@@ -25,7 +26,7 @@ from tcbba_env.benchmark.reporting.style import (
     rendered,
     styled,
 )
-from tcbba_env.benchmark.reporting.tables import measure_name
+from tcbba_env.benchmark.reporting.tables import measure_name, measures_name
 from tcbba_env.benchmark.results import Summary
 from tcbba_env.benchmark.statistics.standings import grouped, measured
 
@@ -33,7 +34,9 @@ from tcbba_env.benchmark.statistics.standings import grouped, measured
 def plots(summary: Summary) -> list[Plot]:
     more = len(summary.scenarios) > MOST_PANELS
     cut = f" Only the first {MOST_PANELS} scenarios are drawn." * more
-    failed = "counts as 0" if summary.measure == "score" else "is left out"
+    is_scored = {measure == "score" for measure in summary.measures.values()}
+    failed = " or ".join("counts as a score of 0" if it else "is left out" for it in is_scored)
+    outcome = "Score" if summary.measure != "penalised_finish" else "Finish"
     with styled():
         return [
             *overall_plots(summary),
@@ -47,19 +50,19 @@ def plots(summary: Summary) -> list[Plot]:
             rendered(
                 _trade_off(summary, *sent_measure(summary), "B"),
                 "communication",
-                "Score against communication: up and to the left is better. A hollow mark hears "
-                f"everything, which costs it no messages.{cut}",
+                f"{outcome} against communication: up and to the left is better. A hollow mark "
+                f"hears everything, which costs it no messages.{cut}",
             ),
             rendered(
                 _trade_off(summary, "seconds", "Compute time of a run", "s"),
                 "compute",
-                "Score against compute time, which for fused auctions and dispatch allocators "
+                f"{outcome} against compute time, which for fused auctions and dispatch allocators "
                 f"includes the simulator. A hollow mark hears everything.{cut}",
             ),
             rendered(
                 _spread(summary),
                 "scores",
-                f"{measure_name(summary.measure)} over seeds: the median, the middle half and the "
+                f"{measures_name(summary)} over seeds: the median, the middle half and the "
                 f"full range. A failed run {failed}.{cut}",
             ),
         ]
@@ -70,6 +73,8 @@ def _panels(
 ) -> tuple[Figure, dict[str, Axes]]:
     scenarios = summary.scenarios[:MOST_PANELS]
     figure, panels = new_panels(scenarios, height, margin)
+    for scenario, axes in zip(scenarios, panels, strict=True):
+        mark_direction(axes, summary.measures[scenario])
     return figure, dict(zip(scenarios, panels, strict=True))
 
 
@@ -100,7 +105,7 @@ def _differences(summary: Summary) -> Figure:
                 axes.plot(difference.percent, index, markersize=5, mfc=fill, **marker_style(index))
         per_cent_scale(axes, "x")
     figure.supxlabel(
-        against(summary, summary.measure, [it.get_xscale() for it in panels.values()]),
+        against(summary, measures_name(summary), [it.get_xscale() for it in panels.values()]),
         fontsize="medium",
     )
     add_interval_caveat(figure, summary)
@@ -109,11 +114,13 @@ def _differences(summary: Summary) -> Figure:
 
 def _spread(summary: Summary) -> Figure:
     figure, panels = _rows_of_allocators(summary)
-    figure.supxlabel(measure_name(summary.measure), fontsize="medium")
+    figure.supxlabel(measures_name(summary), fontsize="medium")
     groups = grouped(summary.runs)
     for scenario, axes in panels.items():
         for index, allocator in enumerate(summary.allocators):
-            if not len(values := measured(groups[scenario, allocator], summary.measure)):
+            standing = summary.standings[scenario, allocator]
+            values = measured(groups[scenario, allocator], standing.measure)
+            if standing.refused or not len(values):
                 continue
             ranked = np.percentile(values, [0, 25, 50, 75, 100])
             colour = marker_style(index)["color"]
@@ -124,19 +131,25 @@ def _spread(summary: Summary) -> Figure:
 
 def _trade_off(summary: Summary, measure: str, label: str, unit: str) -> Figure:
     figure, panels = _panels(summary, 2.9, (1.0, legend_height(summary)))
+    outcomes = set()
     for scenario, axes in panels.items():
         standings = [summary.standings[scenario, it] for it in summary.allocators]
-        base = summary.standings[scenario, summary.reference].score
+        is_timed = any("penalised_finish" in it.means for it in standings)
+        outcome = "penalised_finish" if is_timed else "score"
+        outcomes.add(outcome)
+        base = summary.standings[scenario, summary.reference].mean(outcome)
         axes.axhline(0, color="#666666", linewidth=0.8)
         for index, it in enumerate(standings):
             if it.means and (base or it.difference is None):
-                gap = 100 * (it.score / base - 1) if base else 0
+                gap = 100 * ((it.mean(outcome) or 0) / base - 1) if base else 0
                 fill = "none" if it.hears == "everything" else None
                 axes.plot(it.means[measure], gap, ms=7, mfc=fill, alpha=0.85, **marker_style(index))
         cost_scale(axes, [it.means[measure] for it in standings if it.means], unit)
         per_cent_scale(axes, "y")
+        axes.yaxis.set_inverted(is_timed)  # Up stays better.
         axes.set_xlabel(label)
     scales = [axes.get_yscale() for axes in panels.values()]
-    figure.supylabel(against(summary, "score", scales), fontsize="medium", ma="center")
+    name = measure_name(" or ".join(sorted(outcomes, reverse=True)))
+    figure.supylabel(against(summary, name, scales), fontsize="medium", ma="center")
     add_legend(figure, summary.allocators)
     return figure

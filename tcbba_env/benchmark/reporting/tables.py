@@ -20,7 +20,7 @@ from tcbba_env.benchmark.statistics.overall import front
 
 NOTHING = "-"
 ROW_NAMES = ("Rank", "Scenario", "Allocator", "Method")
-WORDS = (*ROW_NAMES, "Hears", "Verdict", "Seeds", "Cause", "Audit", "Front")
+WORDS = (*ROW_NAMES, "Hears", "Verdict", "Seeds", "Cause", "Audit", "Front", "Source")
 COSTS = ("served", "distance", "duplicates", "rounds", "messages", "bytes", "sent_bytes")
 MOST_SHARES = 12  # Columns of scenarios in one table.
 
@@ -99,6 +99,8 @@ def overall_tables(summary: Summary) -> list[Table]:
 
 def _rank_cell(standing: Overall, summary: Summary) -> str:
     if standing.rank is None:
+        if len(standing.refused) == len(summary.scenarios):
+            return "refused"
         return "failed" if standing.failed else "audit" if standing.audit else "unequal"
     level = sum(it.rank == standing.rank for it in summary.overall.values())
     return f"{standing.rank}=" if level > 1 and not summary.by_iqm else str(standing.rank)
@@ -123,26 +125,36 @@ def _share_tables(summary: Summary) -> list[Table]:
         family if families.count(family) == 1 else label
         for family, label in zip(families, labels, strict=True)
     ]
-    rows = [[label, *map(_per_cent, it.shares.values())] for label, it in summary.overall.items()]
+    rows = [[label, *_share_cells(it)] for label, it in summary.overall.items()]
     title = f"Mean score, in per cent of that of {summary.yardstick}"
+    if any("penalised_finish" in it.means for it in summary.standings.values()):
+        title += "; for a makespan, its time over the row's"
     return [Table(title, ["Allocator", *names], rows)]
+
+
+def _share_cells(standing: Overall) -> list[str]:
+    return [
+        "refused" if scenario in standing.refused else _per_cent(share)
+        for scenario, share in standing.shares.items()
+    ]
 
 
 def tables(summary: Summary) -> list[Table]:
     """For each scenario the scores, then what they cost. Varied values stand in front of a row."""
     keys = varied_keys(summary.points)
-    by_scenario: dict[str, list[tuple[list[str], Standing]]] = defaultdict(list)
+    by_scenario: dict[tuple[str, str], list[tuple[list[str], Standing]]] = defaultdict(list)
     for label in summary.scenarios:
         point = summary.points.get(label, Point(label, {}))
         standings = [summary.standings[label, it] for it in summary.allocators]
         if summary.is_ranked:
-            standings.sort(key=lambda it: _rank(it, summary.measure))
-        by_scenario[point.scenario] += [(list(point.values.values()), it) for it in standings]
+            standings.sort(key=_rank)
+        part = point.scenario, standings[0].measure
+        by_scenario[part] += [(list(point.values.values()), it) for it in standings]
     found = []
-    for scenario, entries in by_scenario.items():
+    for (scenario, measure), entries in by_scenario.items():
         standings = [standing for _, standing in entries]
         for it in (
-            _score_table(scenario, standings, summary.measure),
+            _score_table(scenario, standings, measure),
             _cost_table(scenario, standings),
         ):
             rows = [[*values, *row] for (values, _), row in zip(entries, it.rows, strict=True)]
@@ -163,11 +175,18 @@ def measure_name(measure: str) -> str:
     return measure.replace("_", " ").capitalize()
 
 
-def _rank(standing: Standing, measure: str) -> tuple[bool, float]:
+def measures_name(summary: Summary) -> str:
+    """For an axis that all scenarios share."""
+    measures = sorted(set(summary.measures.values()), key=lambda measure: measure != "score")
+    return measure_name(" or ".join(measures))
+
+
+def _rank(standing: Standing) -> tuple[bool, float]:
     """Failed runs flatter every mean but the score's, so whoever has some comes last."""
+    measure = standing.measure
     mean = standing.mean(measure) or 0
     return (
-        measure != "score" and standing.failed > 0,
+        measure != "score" and standing.failed + standing.refused > 0,
         -mean if measure in HIGHER_IS_BETTER else mean,
     )
 
@@ -180,6 +199,11 @@ def _score_table(scenario: str, standings: list[Standing], measure: str) -> Tabl
         columns = {
             "Score": _cells(scores, digits),
             "IQM": _cells([it.iqm for it in standings], digits),
+        }
+    elif measure == "penalised_finish":
+        columns = {
+            "Served": list(_column([it.mean("served") for it in standings])),
+            measure_name(measure): _cells(means, digits),
         }
     else:
         columns = {
@@ -224,9 +248,14 @@ def with_interval(value: float | None, interval: Interval | None, digits: int) -
 
 
 def _cost_table(scenario: str, standings: list[Standing]) -> Table:
-    names = map(measure_name, COSTS)
+    costs = list(COSTS)
+    if any(it.measure == "penalised_finish" for it in standings):
+        costs.append("finish")
+    if any(it.means.get("stranded") for it in standings):
+        costs.append("stranded")
+    names = map(measure_name, costs)
     header = ["Allocator", *names, "Compute (ms)", "Unconverged", "Failed"]
-    columns = [_column([it.means.get(name) for it in standings]) for name in COSTS]
+    columns = [_column([it.means.get(name) for it in standings]) for name in costs]
     times = _column([1000 * it.means["seconds"] if it.means else None for it in standings])
     rows = [
         [it.allocator, *cells, f"{it.unconverged:,}", f"{it.failed:,}"]

@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from tcbba_env.benchmark.results import PASSED, Run, scores
+from tcbba_env.benchmark.results import PASSED, Run, merits
 from tcbba_env.benchmark.running.cluster import Cluster
 from tcbba_env.benchmark.running.cores import Cores
 from tcbba_env.benchmark.running.inputs import Input
@@ -53,7 +53,9 @@ class Audit:
         self._usual = {(run.scenario, run.seed): run for run in runs}
         self._allocator = PackedAllocator(runs[0].allocator, runs[0].hears, allocator.packed)
         self._is_fused = allocator.is_fused
-        self._scenarios = scenarios
+        self._covered = list(scenarios)
+        refused = {run.scenario for run in runs if run.status == "refused"}
+        self._scenarios = {label: it for label, it in scenarios.items() if label not in refused}
         self._options = options
         self._pool = pool
         self._world = cache(self._draw)
@@ -67,6 +69,8 @@ class Audit:
 
     def finding(self) -> Finding:
         try:
+            if not self._scenarios:
+                raise _FailedError("it refuses some worlds of every scenario")
             self._check_isolation()
             self._check_fresh_worlds()
             outcome = PASSED
@@ -74,7 +78,7 @@ class Audit:
             outcome = str(failure)
         return Finding(
             outcome=outcome,
-            scenarios=list(self._scenarios),
+            scenarios=self._covered,
             seeds=sorted(self._seeds),
             isolated=_scores_by_scenario(self._isolated),
             fresh=_scores_by_scenario(self._fresh),
@@ -183,7 +187,7 @@ class Audit:
         for place in places:
             run = runs[place]
             where = _named(place) + (", in isolation" if flight == "isolated" else "")
-            if run.status == "failed":
+            if run.status != "ok":
                 raise _FailedError(f"{where}, it fails: {run.error}")
             if run.hears == "everything":
                 raise _FailedError(f"{where}, it hears everything")
@@ -217,7 +221,7 @@ def _places(scenarios: list[str], seeds: list[int]) -> list[Place]:
 
 
 def _score_table(runs: Runs, scenarios: list[str], seeds: list[int]) -> Array:
-    return np.array([scores([runs[it, seed] for seed in seeds]) for it in scenarios])
+    return np.array([merits([runs[it, seed] for seed in seeds]) for it in scenarios])
 
 
 def _scores_by_scenario(runs: Runs) -> dict[str, dict[int, float | None]]:

@@ -9,6 +9,7 @@ from tcbba_env.benchmark.running.inputs import Input
 from tcbba_env.benchmark.running.jobs import draw_world
 from tcbba_env.scenario.loading import load_scenario
 from tcbba_env.scenario.model import Network, Scenario
+from tcbba_env.scenario.options import NETWORK_OPTIONS
 
 SEEDS_LOOKED_AT = 10  # A generator may give each world another network.
 _COST_ONLY_ROUNDS = ("loss", "burst", "delay", "jitter", "bitrate", "team_bitrate")
@@ -39,7 +40,8 @@ def forecasts(
     agreeing = tuple(label for label in talking if allocators[label].plans_by_message)
     points = {label: it.point for label, it in scenarios.items() if it.point}
     for line, labels in lines(points).items():
-        if len(labels) < 2 or line.key in scenarios[labels[0]].own_options:
+        is_of_network = line.key in NETWORK_OPTIONS.keys() - scenarios[labels[0]].own_options
+        if len(labels) < 2 or not is_of_network:
             continue
         if all_knowing:
             yield Forecast(line, all_knowing, "whoever hears everything needs no network")
@@ -70,8 +72,10 @@ def _has_no_chance_of_loss(traits: _Traits) -> bool:
 def _traits(scenario: Scenario) -> _Traits:
     network = scenario.network
     has_range = any(not isinstance(it, str | tuple) for it in (network.agents, network.teams))
-    has_events = any(agent.fails_at is not None for agent in scenario.agents) or any(
-        task.release or task.known_to != "everybody" for task in scenario.tasks
+    has_events = (
+        scenario.uncertainty > 0
+        or any(agent.fails_at is not None for agent in scenario.agents)
+        or any(task.release or task.known_to != "everybody" for task in scenario.tasks)
     )
     return _Traits(
         network,

@@ -17,7 +17,7 @@ import cloudpickle
 from tcbba_env.allocators.kinds import Allocator, FusedAllocator, MissionAllocator
 from tcbba_env.allocators.registry import installed, load_allocator
 from tcbba_env.benchmark.grid import Point
-from tcbba_env.benchmark.running.jobs import draw_world
+from tcbba_env.benchmark.running.jobs import draw_world, newer_keys
 from tcbba_env.benchmark.running.varying import Values, combinations
 from tcbba_env.benchmark.storing.fingerprints import fingerprint, own_modules, path_digest
 from tcbba_env.scenario.family import Family
@@ -43,11 +43,13 @@ class Input:
     packed: bytes
     fixed: bool = False  # A scenario that is the same world on every seed.
     is_physical: bool = False  # A scenario with one network for all.
+    newer_keys: tuple[str, ...] = ()  # Those that a scenario uses, on the first seed.
     point: Point | None = None
     own_options: tuple[str, ...] = ()  # Those of a scenario that are not the network's.
     hears: str = ""
     plans_by_message: bool = False
     is_fused: bool = False
+    refuses: tuple[str, ...] = ()
     source: str = ""  # What the label of an allocator stands for.
     files: dict[str, str] = field(default_factory=dict)  # The paths among its options, digested.
 
@@ -85,11 +87,13 @@ def scenario_inputs(
         changed = with_options(source, own | point.values, name)
         sample = changed(0) if isinstance(changed, Family) else changed
         packed = _pack(changed, own_modules(*_wrapped(changed)), remote, label)
+        world = draw_world(label, packed, first_seed)
         inputs[label] = Input(
             fingerprint(sample.model_dump_json() if isinstance(sample, Scenario) else sample),
             packed,
             fixed=isinstance(changed, Scenario),
-            is_physical=bool(draw_world(label, packed, first_seed).network.physical_channels),
+            is_physical=bool(world.network.physical_channels),
+            newer_keys=newer_keys(world),
             point=point if vary else None,
             own_options=tuple(own_options(source)) if vary else (),
         )
@@ -114,6 +118,7 @@ def _allocator_input(label: str, source: str | Allocator, remote: bool) -> Input
         hears=str(allocator.hears),
         plans_by_message=isinstance(allocator, MissionAllocator),
         is_fused=isinstance(allocator, FusedAllocator),
+        refuses=tuple(allocator.refuses),
     )
     if not isinstance(source, str):
         packed = _pack(allocator, own_modules(allocator, *vars(allocator).values()), remote, label)

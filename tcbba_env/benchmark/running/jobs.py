@@ -1,7 +1,7 @@
 """The unit of work: some allocators on one world."""
 
 import pickle
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, Literal, NamedTuple, TypeAlias
@@ -9,8 +9,9 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 from tcbba_env.benchmark.results import Run
 from tcbba_env.benchmark.running.failures import explain, raise_if_machine_fault
 from tcbba_env.scenario.family import Family
+from tcbba_env.scenario.latest import keeps_latest
 from tcbba_env.scenario.loading import load_scenario
-from tcbba_env.scenario.model import Scenario
+from tcbba_env.scenario.model import Scenario, newer_keys_in
 from tcbba_env.support.errors import InputError
 
 # Everything that is unpickled in this package was pickled by the same sweep, never read from disk.
@@ -51,6 +52,18 @@ class Job:
         return Run(
             self.scenario, self.seed, allocator.label, allocator.hears, "failed", error=one_line
         )
+
+
+@keeps_latest
+def newer_keys(world: Scenario | Family) -> tuple[str, ...]:
+    """All that an allocator may refuse. The families that are drawn as arrays have none."""
+    return () if isinstance(world, Family) or world.format < 3 else tuple(newer_keys_in(world))
+
+
+def refusal(refuses: Collection[str], used: Collection[str]) -> str:
+    """Why an allocator does not fly a world with the keys `used`, if it does not."""
+    keys = [key for key in used if key in refuses]
+    return f"cannot fly a mission with {', '.join(keys)}" if keys else ""
 
 
 def draw_world(

@@ -3,6 +3,7 @@
 import re
 import sys
 import warnings
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager
 from numbers import Integral
@@ -17,10 +18,11 @@ from tcbba_env.benchmark.running.cluster import Cluster
 from tcbba_env.benchmark.running.cores import Cores
 from tcbba_env.benchmark.running.forecasts import forecasts
 from tcbba_env.benchmark.running.inputs import OneOrMore, allocator_inputs, scenario_inputs
-from tcbba_env.benchmark.running.jobs import Job, PackedAllocator
+from tcbba_env.benchmark.running.jobs import Job, PackedAllocator, refusal
 from tcbba_env.benchmark.running.progress import progress
 from tcbba_env.benchmark.running.varying import Values
 from tcbba_env.benchmark.seeds import checked_seeds, spans
+from tcbba_env.benchmark.statistics.caveats import notes_on_refusals
 from tcbba_env.benchmark.statistics.effects import forecast_notes
 from tcbba_env.benchmark.statistics.standings import full_grid, summarise
 from tcbba_env.benchmark.storing.experiment import DEFAULT_OPTIONS, Experiment, Invocation, Options
@@ -92,6 +94,20 @@ class Sweep:
             raise InputError(f"runs: {self._total:,} is more than the limit of {MOST_RUNS:,}")
         self._points = {label: it.point for label, it in self._scenarios.items() if it.point}
         self._forecasts = list(forecasts(self._scenarios, self._allocators, self._seeds))
+        self._refusals = self._find_refusals()
+        refused = sum(map(len, self._refusals.values()))
+        if not shipped and refused == len(self._scenarios) * len(self._allocators):
+            raise InputError(f"there is nothing to fly. {next(notes_on_refusals(self._refusals))}")
+
+    def _find_refusals(self) -> dict[str, dict[str, str]]:
+        """The cause by allocator and scenario, on the first seed."""
+        found: dict[str, dict[str, str]] = defaultdict(dict)
+        choosy = {label: it.refuses for label, it in self._allocators.items() if it.refuses}
+        for scenario, entry in self._scenarios.items():
+            for allocator, keys in choosy.items():
+                if cause := refusal(keys, entry.newer_keys):
+                    found[allocator][scenario] = cause
+        return found
 
     @contextmanager
     def completed(
@@ -169,7 +185,8 @@ class Sweep:
             return
         missing = self._missing(folder)
         done = self._total - sum(map(len, missing.values()))
-        for note in forecast_notes(self._forecasts if missing else (), self._points):
+        notes = [*notes_on_refusals(self._refusals), *forecast_notes(self._forecasts, self._points)]
+        for note in notes if missing else ():
             warnings.warn(note, InputWarning, stacklevel=1)  # Now, while it can still save time.
         with progress(done, self._total) as count:
 

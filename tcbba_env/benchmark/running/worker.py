@@ -14,13 +14,22 @@ import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from typing import BinaryIO
 
 import tcbba_env
 from tcbba_env.allocators.kinds import Allocator
 from tcbba_env.benchmark.results import MEASURES, Run
 from tcbba_env.benchmark.running.failures import explain, raise_if_machine_fault
-from tcbba_env.benchmark.running.jobs import Allowance, Job, PackedAllocator, Repeat, draw_world
+from tcbba_env.benchmark.running.jobs import (
+    Allowance,
+    Job,
+    PackedAllocator,
+    Repeat,
+    draw_world,
+    newer_keys,
+    refusal,
+)
 from tcbba_env.benchmark.running.time_limit import RunClock
 from tcbba_env.jit import on_first_compilation
 from tcbba_env.running.global_random import (
@@ -30,7 +39,9 @@ from tcbba_env.running.global_random import (
     seed_for_world,
 )
 from tcbba_env.running.isolation import take_standard_streams
-from tcbba_env.scenario.loading import ScenarioLike
+from tcbba_env.running.run import Result
+from tcbba_env.scenario.family import Family
+from tcbba_env.scenario.model import Scenario
 from tcbba_env.support.errors import InputError
 from tcbba_env.support.run_options import Engine
 
@@ -77,23 +88,25 @@ def _listen(incoming: BinaryIO, take: Callable[[Job], None]) -> None:
     os._exit(0)
 
 
-def _draw(job: Job, clock: RunClock) -> ScenarioLike:
+def _draw(job: Job, clock: RunClock) -> Scenario | Family:
     had_torch = has_torch()
     clock.start("drawing", job.time_limit + SET_UP_SECONDS)
     world = draw_world(job.scenario, job.packed, job.seed, seed_for_world)
     return world if has_torch() == had_torch else _draw(job, clock)
 
 
-def _attempt(job: Job, packed: PackedAllocator, world: ScenarioLike, clock: RunClock) -> Run:
+def _attempt(job: Job, packed: PackedAllocator, world: Scenario | Family, clock: RunClock) -> Run:
     had_torch = has_torch()
     run = _fly(job, packed, world, clock)
     return run if has_torch() == had_torch else _fly(job, packed, world, clock)
 
 
-def _fly(job: Job, packed: PackedAllocator, world: ScenarioLike, clock: RunClock) -> Run:
+def _fly(job: Job, packed: PackedAllocator, world: Scenario | Family, clock: RunClock) -> Run:
     clock.start("flying", job.time_limit + SET_UP_SECONDS)
     seed_for_allocator(job.seed, "set-up")
     allocator = _new_allocator(job, packed)
+    if cause := refusal(allocator.refuses, newer_keys(world)):
+        return replace(job.failure(packed, cause), status="refused")
     engine: Engine | None = "isolated" if job.flight == "isolated" else None
     try:
         if engine is None:  # Isolation may have to pickle the allocator before it is warm.
@@ -108,11 +121,19 @@ def _fly(job: Job, packed: PackedAllocator, world: ScenarioLike, clock: RunClock
     except BaseException as error:  # sys.exit() too.
         raise_if_machine_fault(error, job.place(packed))
         return job.failure(packed, explain(error))
-    measured = {name: getattr(result, name) for name in ("score", "converged", *MEASURES)}
+    values = vars(result) | {"penalised_finish": _penalised_finish(result, world)}
+    measured = {name: values[name] for name in ("score", "converged", *MEASURES)}
     run = Run(job.scenario, job.seed, packed.label, result.hears, "ok", **measured)
     if dice is None:
         return run
     return Repeat(**vars(run), has_shared_dice=not generator_states() <= dice)
+
+
+def _penalised_finish(result: Result, world: Scenario | Family) -> float | None:
+    """One number that puts more tasks first, and then the sooner finish."""
+    if isinstance(world, Family) or world.objective != "makespan":
+        return None
+    return result.finish + world.horizon * (len(world.tasks) - result.served)
 
 
 def _new_allocator(job: Job, packed: PackedAllocator) -> Allocator:

@@ -71,7 +71,8 @@ def terms_notes(standings: list[Standing], reference: str) -> Iterator[str]:
     """Who is on equal terms with whom, which can differ from scenario to scenario."""
     hears: dict[str, dict[str, str]] = defaultdict(dict)
     for it in standings:
-        hears[it.scenario][it.allocator] = it.hears
+        if not it.refused or it.allocator == reference:
+            hears[it.scenario][it.allocator] = it.hears
     holds = defaultdict(list)
     for scenario, heard in hears.items():
         if len(equals := [label for label in heard if heard[label] == "equal"]) > 1:
@@ -92,8 +93,36 @@ def audit_notes(audits: Mapping[str, str]) -> Iterator[str]:
             yield f"{allocator} has no rank, because of the audit: {outcome}."
 
 
-def measure_notes(measure: str) -> Iterator[str]:
-    if measure not in HIGHER_IS_BETTER:
+def refusal_notes(runs: list[Run]) -> Iterator[str]:
+    refused: dict[str, dict[str, str]] = defaultdict(dict)
+    for run in runs:
+        if run.status == "refused":
+            refused[run.allocator].setdefault(run.scenario, run.error)
+    return notes_on_refusals(refused)
+
+
+def notes_on_refusals(refused: Mapping[str, Mapping[str, str]]) -> Iterator[str]:
+    """From the cause by allocator and scenario. Those that refuse alike share a note."""
+    alike = defaultdict(list)
+    for allocator, causes in refused.items():
+        alike[tuple(causes), next(iter(causes.values()))].append(allocator)
+    for (scenarios, cause), allocators in alike.items():
+        yield (
+            f"Refused by {', '.join(allocators)}: {some(list(scenarios))} ({cause}). A refusal "
+            "is no failure, but it scores nothing."
+        )
+
+
+def measure_notes(measures: Mapping[str, str]) -> Iterator[str]:
+    """From the measure of each scenario."""
+    measure = next(iter(measures.values()))
+    if timed := [scenario for scenario, it in measures.items() if it == "penalised_finish"]:
+        yield (
+            f"On {some(timed)} the objective is the makespan, so differences and verdicts are of "
+            "the penalised finish: when the last agent is home, plus the horizon for each task "
+            "that is left. Lower is better. A share is the yardstick's time over the row's."
+        )
+    elif measure not in HIGHER_IS_BETTER:
         yield (
             f"Differences and verdicts are of {measure}, where lower is better. Doing less costs "
             "less, so read the score beside it."

@@ -57,8 +57,8 @@ def _has_no_failure(by_value: list[list[Run]]) -> bool:
 
 
 def _is_unmoved(by_value: list[list[Run]]) -> bool:
-    by_seed = ([run.score or 0 for run in runs] for runs in zip(*by_value, strict=True))
-    return all(max(scores) - min(scores) <= TIE for scores in by_seed)
+    outcomes = [[run.penalised_finish or run.score or 0 for run in runs] for runs in by_value]
+    return all(max(seed) - min(seed) <= TIE for seed in zip(*outcomes, strict=True))
 
 
 def _changes_network(by_value: list[list[Run]]) -> bool:

@@ -20,7 +20,7 @@ from tcbba_env.benchmark.results import (
     Summary,
     all_heard,
     may_have_rank,
-    scores,
+    merits,
 )
 from tcbba_env.benchmark.statistics.caveats import some
 from tcbba_env.benchmark.statistics.differences import FEWEST_SEEDS, TIE
@@ -60,11 +60,11 @@ def overall(
     if not counted or (by_iqm and not scaled):
         return {}, notes
 
-    tops = np.array([scores(groups[it, yardstick]) for it in counted])
+    tops = np.array([merits(groups[it, yardstick]) for it in counted])
     standings, rivals = {}, {}
     for allocator in allocators:
         runs = [run for it in scenarios for run in groups[it, allocator]]
-        earned = np.array([scores(groups[it, allocator]) for it in counted])
+        earned = np.array([merits(groups[it, allocator]) for it in counted])
         shares = earned.mean(axis=1) / tops.mean(axis=1)
         interval = _share_interval(earned, tops)
         on_the_scale = scaled[allocator]._asdict() if scaled else {}
@@ -78,6 +78,7 @@ def overall(
             hears=all_heard(runs),
             failed=sum(run.status == "failed" for run in runs),
             audit=audits.get(allocator),
+            refused=tuple(dict.fromkeys(run.scenario for run in runs if run.status == "refused")),
             **on_the_scale,
         )
         if may_have_rank(runs) and standing.audit in (None, PASSED):
@@ -106,7 +107,7 @@ def front(summary: Summary) -> list[str]:
 
 def _can_measure(yardstick: list[Run]) -> bool:
     """A share of failed runs would flatter. No other allocator has a say in this."""
-    return all(run.status == "ok" for run in yardstick) and scores(yardstick).mean() > 0
+    return all(run.status == "ok" for run in yardstick) and merits(yardstick).mean() > 0
 
 
 def _share_interval(earned: Array, tops: Array) -> Interval | None:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tcbba_env.benchmark.grid import Point
-from tcbba_env.benchmark.results import Interval, Run, scores
+from tcbba_env.benchmark.results import Interval, Run, merits
 from tcbba_env.benchmark.statistics.caveats import some
 from tcbba_env.benchmark.statistics.differences import FEWEST_SEEDS, interquartile_mean
 from tcbba_env.benchmark.statistics.intervals import mean_interval
@@ -48,7 +48,7 @@ def on_scale(
         return {}, notes
 
     # By allocator, scenario and seed.
-    earned = np.array([[scores(groups[each, it]) for each in counted] for it in allocators])
+    earned = np.array([[merits(groups[each, it]) for each in counted] for it in allocators])
     scaled = _scaled(earned, earned[allocators.index(floor)], earned[allocators.index(ceiling)])
     strata = [points[it].scenario if it in points else it for it in counted]
     ends = bootstrap_intervals(scaled, strata) if scaled.shape[2] >= FEWEST_SEEDS else None
@@ -89,12 +89,12 @@ def find_label(name: str, labels: list[str]) -> str | None:
 
 def _unfit(floor: list[Run], ceiling: list[Run]) -> str:
     """Why a scenario has no scale, or nothing. No other allocator has a say in this."""
-    if any(run.status == "failed" for run in floor + ceiling):
+    if any(run.status != "ok" for run in floor + ceiling):
         return f"{FLOOR} or {CEILING} has failed runs there"
-    room = scores(ceiling) - scores(floor)
+    room = merits(ceiling) - merits(floor)
     if room.mean() <= 0:
         return f"{CEILING} is not above {FLOOR} there"
-    if room.mean() < LEAST_ROOM * scores(ceiling).mean():
+    if room.mean() < LEAST_ROOM * merits(ceiling).mean():
         return f"{FLOOR} comes within {LEAST_ROOM:.0%} of {CEILING} there"
     if len(room) >= FEWEST_SEEDS and mean_interval(room)[0] <= 0:
         return f"it is unclear whether {CEILING} is above {FLOOR} there"

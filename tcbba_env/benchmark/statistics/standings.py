@@ -1,7 +1,7 @@
 """From rows to standings, and the notes that must go with them."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from statistics import fmean
 
@@ -17,11 +17,13 @@ from tcbba_env.benchmark.results import (
     Summary,
     Verdict,
     all_heard,
+    objective_measure,
     scores,
 )
 from tcbba_env.benchmark.statistics.caveats import (
     audit_notes,
     measure_notes,
+    refusal_notes,
     run_notes,
     seed_notes,
     terms_notes,
@@ -58,26 +60,28 @@ def summarise(
     allocators = list(dict.fromkeys(run.allocator for run in used))
     shared = {run.seed for run in used}
     audits = {label: it for label, it in (audits or {}).items() if label in allocators}
-    reference = reference or (
-        DEFAULT_REFERENCE if DEFAULT_REFERENCE in allocators else allocators[0]
-    )
-
-    is_ranked = measure is not None
-    measure = measure or "score"
+    reference = reference or _default_reference(used, allocators)
     points = dict(points or {})
-    if any(run.status == "ok" and getattr(run, measure) is None for run in used):
+    if measure and any(run.status == "ok" and getattr(run, measure) is None for run in used):
+        if measure == "penalised_finish":
+            raise InputError(f"measure: only scenarios with the objective makespan have {measure}")
         raise InputError(f"measure: the folder is from a version that did not store {measure}")
 
     groups = grouped(used)
+    by_scenario = defaultdict(list)
+    for run in used:
+        by_scenario[run.scenario].append(run)
+    measures = {label: measure or objective_measure(own) for label, own in by_scenario.items()}
     standings = {
-        (scenario, allocator): _standing(own, groups[scenario, reference], measure)
+        (scenario, allocator): _standing(own, groups[scenario, reference], measures[scenario])
         for (scenario, allocator), own in groups.items()
     }
     effects = tuple(effect_notes(groups, points, forecasts))
     # An audit decides on ranks, so there must be some.
     yardstick = find_yardstick(allocators) or (reference if audits else "")
     across, left_out = overall(groups, points, yardstick, audits, by_iqm)
-    notes = [*audit_notes(audits), *effects, *left_out, *measure_notes(measure)]
+    notes = [*audit_notes(audits), *effects, *left_out, *measure_notes(measures)]
+    notes += refusal_notes(used)
     notes += seed_notes(len(shared), list(standings.values()), fixed)
     notes += run_notes(groups, list(standings.values()), reference)
     notes += terms_notes(list(standings.values()), reference)
@@ -92,14 +96,20 @@ def summarise(
         tuple(used),
         standings,
         tuple(notes),
-        measure,
-        is_ranked,
+        "score" if "score" in measures.values() else next(iter(measures.values())),
+        measure is not None,
         across,
         points,
         yardstick,
         by_iqm,
         effects,
     )
+
+
+def _default_reference(runs: list[Run], allocators: list[str]) -> str:
+    """Of those that refuse least, since nobody can be compared with a refusal."""
+    refusals = Counter(run.allocator for run in runs if run.status == "refused")
+    return min(allocators, key=lambda label: (refusals[label], label != DEFAULT_REFERENCE))
 
 
 def full_grid(runs: list[Run], asked: list[int]) -> list[Run]:
@@ -141,9 +151,11 @@ def _standing(own: list[Run], reference: list[Run], measure: str) -> Standing:
         score=fmean(scores(own)),
         iqm=interquartile_mean(scores(own)),
         difference=None if own is reference else _difference(own, reference, measure),
-        failed=len(own) - len(flown),
+        failed=sum(run.status == "failed" for run in own),
         unconverged=sum(not run.converged for run in flown),
         means=_means(flown),
+        measure=measure,
+        refused=sum(run.status == "refused" for run in own),
     )
 
 
@@ -153,11 +165,15 @@ def _means(runs: list[Run]) -> dict[str, float]:
 
 
 def _difference(own: list[Run], reference: list[Run], measure: str) -> Difference:
+    if all(run.status == "refused" for run in own):
+        return Difference(math.nan, None, None, None, 0, 0, 0, "refused")
+    if any(run.status == "refused" for run in reference):
+        return Difference(math.nan, None, None, None, 0, 0, 0, "reference refused")
     withheld: Verdict | None = None
     pairs = list(zip(own, reference, strict=True))
     if any(run.status == "failed" for run in reference):
         withheld = "reference failed"
-    elif measure != "score" and any(run.status == "failed" for run in own):
+    elif measure != "score" and any(run.status != "ok" for run in own):
         withheld = (
             "failed runs"  # No distance or time can stand for a failure, as a score of 0 does.
         )

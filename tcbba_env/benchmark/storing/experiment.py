@@ -17,7 +17,7 @@ from tcbba_env.simulator.setup import DEFAULT_MAX_ROUNDS
 from tcbba_env.support.errors import InputError
 from tcbba_env.support.files import read_bytes
 
-FORMAT = 2
+FORMAT = 3
 FILE_BYTES = 32 * 2**20
 PACKAGES = ("tcbba-env", "numpy", "numba", "scipy", "pettingzoo", "gymnasium")
 

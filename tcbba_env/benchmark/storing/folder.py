@@ -18,7 +18,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from tcbba_env.benchmark.grid import Point, as_number, varied_keys, varied_values
-from tcbba_env.benchmark.results import ADDED_IN_FORMAT_2, Key, Run
+from tcbba_env.benchmark.results import ADDED_IN_FORMAT_2, ADDED_IN_FORMAT_3, Key, Run
 from tcbba_env.benchmark.storing.experiment import Experiment, read_experiment
 from tcbba_env.support.errors import InputError
 from tcbba_env.support.files import replacing
@@ -29,7 +29,11 @@ from tcbba_env.support.spreadsheet import as_text
 EXPERIMENT, JOURNAL, TABLE = "experiment.json", "journal.txt", "runs.csv"
 DRAFTS = ".????????.part*"  # What a kill can leave of `replacing`.
 _ALL = [field.name for field in fields(Run)]
-COLUMNS = {1: [name for name in _ALL if name not in ADDED_IN_FORMAT_2], 2: _ALL}  # By format.
+COLUMNS = {  # By format.
+    1: [name for name in _ALL if name not in ADDED_IN_FORMAT_2 + ADDED_IN_FORMAT_3],
+    2: [name for name in _ALL if name not in ADDED_IN_FORMAT_3],
+    3: _ALL,
+}
 
 
 class Folder:
@@ -46,7 +50,7 @@ class Folder:
 
     def add(self, run: Run) -> None:
         with self._lock, writing(self.path):
-            lines = self._journal_line(run), self._table_line(run)
+            lines = self._journal_line(run), self._table_line(run, self._columns)
             for file, line in zip(self._files, lines, strict=True):
                 file.write(line)
                 file.flush()
@@ -67,22 +71,25 @@ class Folder:
         order = sorted(self.runs, key=lambda key: (scenarios[key[0]], key[1], allocators[key[2]]))
         self.runs = {key: self.runs[key] for key in order}
         write(self.path / JOURNAL, b"".join(map(self._journal_line, self.runs.values())))
-        write(self.path / TABLE, b"".join(self._table()))
+        write(self.path / TABLE, b"".join(self._table(self._columns)))
         self._files = [(self.path / name).open("ab") for name in (JOURNAL, TABLE)]
 
-    def _table(self) -> list[bytes]:
-        header = [*self._columns, *varied_keys(self.experiment.points)]
-        return [_csv_line(header), *map(self._table_line, self.runs.values())]
+    def _table(self, columns: list[str]) -> list[bytes]:
+        lines = (self._table_line(run, columns) for run in self.runs.values())
+        return [self._header(columns), *lines]
+
+    def _header(self, columns: list[str]) -> bytes:
+        return _csv_line([*columns, *varied_keys(self.experiment.points)])
 
     def _journal_line(self, run: Run) -> bytes:
         content = json.dumps({name: getattr(run, name) for name in self._columns}).encode()
         return b"%s %s\n" % (_checksum(content), content)
 
-    def _table_line(self, run: Run) -> bytes:
+    def _table_line(self, run: Run, columns: list[str]) -> bytes:
         point = self.experiment.points.get(run.scenario, Point(run.scenario, {}))
         row = vars(run) | {"scenario": point.scenario}
         values = [it if as_number(it) is not None else as_text(it) for it in point.values.values()]
-        return _csv_line([*(_cell(row[name]) for name in self._columns), *values])
+        return _csv_line([*(_cell(row[name]) for name in columns), *values])
 
     def _read_journal(self) -> Iterator[Run]:
         damaged = 0
@@ -102,7 +109,9 @@ class Folder:
     def _set_edited_table_aside(self) -> None:
         table = self.path / TABLE
         lines = _whole_lines(table)
-        untouched = set(lines) <= set(self._table())
+        # The folder may just have moved up from an older format.
+        written = (it for it in COLUMNS.values() if self._header(it) in lines[:1])
+        untouched = set(lines) <= set(self._table(next(written, self._columns)))
         if table.is_file() and table.stat().st_size and not (lines and untouched):
             names = (self.path / f"runs-edited-{number}.csv" for number in count(1))
             with writing(table):

@@ -13,6 +13,7 @@ FOLDER = Path(__file__).with_name("protocols")  # A file for each, named by its 
 _COLUMNS = [it.name for it in fields(Run) if it.name not in ("scenario", "allocator")]
 # Decimals that are kept. A score keeps enough of them to tell a tie.
 _DIGITS = {"score": 7, "distance": 1, "seconds": 4, "makespan": 2, "longest_distance": 1}
+_DIGITS |= {"finish": 2, "penalised_finish": 7}
 
 
 @dataclass(frozen=True)

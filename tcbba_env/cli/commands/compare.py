@@ -29,7 +29,7 @@ def command(
         typer.Option(metavar="OPTION=VALUE,...", help="A curve over these values. Twice: a grid."),
     ] = None,
     measure: Annotated[
-        str | None, typer.Option(help="Rank by this: score, makespan, sent_bytes, ...")
+        str | None, typer.Option(help="Rank by this: score, finish, sent_bytes, ...")
     ] = None,
     audit: Annotated[
         bool, typer.Option("--audit", help="Check each row in isolation and on fresh worlds.")

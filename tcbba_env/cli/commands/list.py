@@ -1,6 +1,7 @@
 """`tcbba list`"""
 
 import inspect
+from collections import defaultdict
 from importlib.metadata import EntryPoint
 
 
@@ -19,11 +20,29 @@ def command() -> None:
     allocators = Table(
         Column("Allocator", no_wrap=True), Column("Hears", no_wrap=True), "What it does", box=None
     )
+    refusing = defaultdict(list)
     for name, point in installed().items():
         allocators.add_row(name, *_describe(point))
+        if keys := _refused(point):
+            refusing[keys].append(name)
+    refusals = [
+        f"\nThese refuse a mission with any of the keys {', '.join(keys)}: {', '.join(names)}."
+        for keys, names in refusing.items()
+    ]
     options = ", ".join([*SIZE_OPTIONS, *NETWORK_OPTIONS])
     hint = f"Each takes options, as in 'deadlines:teams=5,loss=0.3': {options}."
-    Console(markup=False, highlight=False, emoji=False).print(scenarios, hint, "\n", allocators)
+    Console(markup=False, highlight=False, emoji=False).print(
+        scenarios, hint, "\n", allocators, *refusals, sep="\n"
+    )
+
+
+def _refused(point: EntryPoint) -> tuple[str, ...]:
+    """With its default options."""
+    try:
+        found = point.load()
+        return tuple((found if isinstance(found.refuses, tuple) else found()).refuses)
+    except Exception:
+        return ()
 
 
 def _describe(point: EntryPoint) -> tuple[str, str]:

@@ -104,11 +104,15 @@ def _describe(result: "Result", tasks: int) -> str:
         "score": f"{result.score:.2f}",
         "served": f"{result.served} of {tasks} tasks",
         "distance": f"{result.distance:,.0f}",
+        "finish": f"{result.finish:,.2f} s",
         "mistakes": f"{result.duplicates} duplicate trips, {result.illegal} illegal choices",
+        "stranded": result.stranded and f"{result.stranded:,} waits ended without a service",
+        "deadlock": result.deadlock and f"agents waited in a circle at {' '.join(result.deadlock)}",
         "rounds": str(result.rounds),
         "converged": str(result.converged).lower(),
         "messages": f"{result.messages:,} ({result.bytes:,} bytes; hears: {result.hears})",
         "sent": f"{result.sent_bytes:,} bytes, with each broadcast counted once",
         "seconds": f"{result.seconds:.4f}",
     }
-    return "\n".join([*lines, "", *(f"{name:<10} {fact}" for name, fact in facts.items())])
+    told = [f"{name:<10} {fact}" for name, fact in facts.items() if fact]
+    return "\n".join([*lines, "", *told])
