@@ -45,6 +45,8 @@ PROTOCOL = Protocol(
         "trunks",
         "scouting",
         "rescue",
+        "inspection",
+        "patrol",
     ],
     seeds=20,
     max_rounds=2000,

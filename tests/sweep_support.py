@@ -28,7 +28,7 @@ def made_up(scenario, allocator, scores, hears="teams", **measured):
     """Runs on seeds 0, 1, ..., failed where the score is None."""
     measured = (
         dict.fromkeys(MEASURES, 0)
-        | {"distance": 1.0, "converged": True, "seconds": 0.01}
+        | {"distance": 1.0, "converged": True, "seconds": 0.01, "penalised_finish": None}
         | measured
     )
     return [

@@ -1,10 +1,13 @@
 """Finds allocators by name: through entry points, or as `module:object`."""
 
+import os
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
+from pathlib import Path
 from typing import Any
 
 from tcbba_env.allocators.kinds import Allocator, DispatchAllocator, MissionAllocator, Planner
+from tcbba_env.allocators.saved_plan import PLAN_ENDINGS, read_plan
 from tcbba_env.scenario.latest import keeps_latest
 from tcbba_env.support.errors import InputError, brief, suggestion
 from tcbba_env.support.naming import converted, import_object, options_of, split_name
@@ -21,11 +24,16 @@ def installed() -> dict[str, EntryPoint]:
 
 
 def load_allocator(name: str | Allocator | type[Allocator]) -> Allocator:
-    """The allocator for `name` or `module:object`, either with `:option=value,option=value`."""
+    """The allocator for `name` or `module:object`, either with `:option=value,option=value`.
+
+    The path of a saved plan gives one that flies that plan again.
+    """
     if isinstance(name, KINDS):
         return name
     if not isinstance(name, str):
         return _checked(name() if isinstance(name, type) else name, brief(name))
+    if name.lower().endswith(PLAN_ENDINGS) and (":" not in name or os.path.exists(name)):
+        return read_plan(Path(name))
     target, options = split_name(name, "allocator")
     found = installed()[target].load() if target in installed() else _imported(target)
     if isinstance(found, Allocator) or not callable(found):

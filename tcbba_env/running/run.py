@@ -12,6 +12,7 @@ from tcbba_env.allocators.kinds import (
     Planner,
 )
 from tcbba_env.allocators.registry import load_allocator
+from tcbba_env.allocators.saved_plan import SavedPlan
 from tcbba_env.envs.draws import Draw, Stage, settled
 from tcbba_env.envs.episodes import Episode
 from tcbba_env.envs.outcomes import finish_of, makespan_of
@@ -88,6 +89,8 @@ def run(
     source = settled(resolve(scenario), seed)
     draw = _draw(source, checked_seed(seed))
     allocator = load_allocator(allocator)
+    if isinstance(allocator, SavedPlan):
+        allocator = allocator.on(draw.stage.scenario)
     draw.stage.refuse(allocator.refuses, type(allocator).__name__, REFUSAL)
     warn_of_bids(draw.world, allocator)
     with short_of_memory(type(allocator).__name__), ExitStack() as stack:

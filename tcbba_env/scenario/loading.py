@@ -35,7 +35,7 @@ def load_scenario(source: ScenarioLike, seed: int = 0, *, agents: int | None = N
 def resolve(source: ScenarioLike, agents: int | None = None) -> Scenario | Generator:
     """Read a file once and apply the options, so that what is left depends only on the seed."""
     target, options = split_source(source)
-    return with_options(find(target, agents), options, target)
+    return with_options(find(target, agents, options.get("agents", "")), options, target)
 
 
 def split_source(source: Source) -> tuple[Source | str, dict[str, str]]:
@@ -45,8 +45,8 @@ def split_source(source: Source) -> tuple[Source | str, dict[str, str]]:
     return split_name(source, "scenario")
 
 
-def find(source: ScenarioLike, agents: int | None = None) -> Scenario | Generator:
-    """What a source without options stands for."""
+def find(source: ScenarioLike, agents: int | None = None, size: str = "") -> Scenario | Generator:
+    """What a source without options stands for. `size` is its option `agents`, if it has that."""
     if isinstance(source, str) and source in FAMILIES:
         source = FAMILIES[source]
     elif isinstance(source, str) and _OBJECT.fullmatch(source) and not os.path.exists(source):
@@ -68,10 +68,14 @@ def find(source: ScenarioLike, agents: int | None = None) -> Scenario | Generato
     if path.suffix == ".py":
         raise InputError(f"{path}: name the generator in it, as in {path}:my_worlds")
     fleet_size = None if agents is None else check_count("agents", agents, 1, limits.AGENTS)
+    if size:  # For a file without a fleet. One that has a fleet is resized later.
+        is_sound = size.isdecimal() and len(size) < 9 and 1 <= int(size) <= limits.AGENTS
+        fleet_size = int(size) if is_sound else limits.AGENTS
     scenario = read_scenario(path, fleet_size)
-    if agents not in (None, len(scenario.agents)):
+    if not size and agents not in (None, len(scenario.agents)):
         raise InputError(
-            f"{path}: the file lists its own fleet of {len(scenario.agents)}; leave out --agents"
+            f"{path}: the file lists its own fleet of {len(scenario.agents)}; leave out --agents, "
+            f"or resize it with {path}:agents={agents}"
         )
     return scenario
 

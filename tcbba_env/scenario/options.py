@@ -3,11 +3,13 @@
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Annotated, Any, TypeAlias
 
 from pydantic import Field, TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
+from tcbba_env.scenario.changes import MISSION_OPTIONS, changed_mission
 from tcbba_env.scenario.family import Family
 from tcbba_env.scenario.fields import Channels
 from tcbba_env.scenario.model import Network, Scenario
@@ -52,6 +54,18 @@ class Configured:
         return drawn.replace(network=_changed(drawn.network, self.network))
 
 
+@dataclass(frozen=True)
+class Changed:
+    """A family or a generator, with changes to each mission that it draws."""
+
+    func: Generator
+    changes: dict[str, Any]
+
+    def __call__(self, seed: int) -> Scenario:
+        drawn = self.func(seed)
+        return changed_mission(drawn, self.changes) if isinstance(drawn, Scenario) else drawn
+
+
 def with_options(
     source: Scenario | Generator, options: Mapping[str, str], name: object
 ) -> Scenario | Generator:
@@ -59,7 +73,7 @@ def with_options(
     try:
         changed = _with_options(source, options) if options else source
         if isinstance(name, str) and ":" in name and not isinstance(source, Scenario | Family):
-            _check_arguments(source, getattr(changed, "keywords", {}))
+            _check_arguments(source, dict.fromkeys(own_options(source).keys() & options.keys()))
     except ValueError as error:
         raise InputError(f"scenario {brief(name)}: {error}") from None
     return changed
@@ -68,7 +82,7 @@ def with_options(
 def own_options(source: Scenario | Generator) -> dict[str, TypeAdapter[Any]]:
     """The options that shape the world. A generator's own may have the names of the network's."""
     if isinstance(source, Scenario):
-        return {}
+        return _adapters({"agents": SIZE_OPTIONS["agents"]})
     if isinstance(source, Family):
         return _adapters({key: SIZE_OPTIONS[key] for key in source.size_options})
     after_seed = list(inspect.signature(source).parameters.values())[1:]
@@ -95,18 +109,32 @@ def _values(options: Mapping[str, str], own: dict[str, TypeAdapter[Any]]) -> dic
             raise ValueError(
                 f"option {key}: only a built-in family has it, or a generator with such an argument"
             )
-    return converted(options, _adapters(NETWORK_OPTIONS) | own)
+    if "agents" in options.keys() - own.keys():
+        raise ValueError(
+            "option agents: only a file has it, a family such as dcmrta, "
+            "or a generator with such an argument"
+        )
+    return converted(options, _general_options() | own)
+
+
+@cache
+def _general_options() -> dict[str, TypeAdapter[Any]]:
+    return _adapters(NETWORK_OPTIONS | MISSION_OPTIONS)
 
 
 def _with_options(source: Scenario | Generator, options: Mapping[str, str]) -> Scenario | Generator:
     own = own_options(source)
     network = _values(options, own)
     keywords = {key: network.pop(key) for key in own if key in network}
+    changes = {key: network.pop(key) for key in MISSION_OPTIONS if key in network}
     if isinstance(source, Scenario):
-        return source.replace(network=_changed(source.network, network))
+        source = source.replace(network=_changed(source.network, network))
+        return changed_mission(source, changes | keywords) if changes or keywords else source
     if isinstance(source, Family):
-        return replace(source.resized(**keywords), network=_changed(source.network, network))
-    return Configured(source, keywords, network)
+        source = replace(source.resized(**keywords), network=_changed(source.network, network))
+    else:
+        source = Configured(source, keywords, network)
+    return Changed(source, changes) if changes else source
 
 
 def _check_arguments(generator: Generator, keywords: Mapping[str, Any]) -> None:

@@ -68,7 +68,7 @@ def take_snapshot(simulation: Simulation, insights: tuple[Insight | None, ...] =
     airtime = simulation.airtime if min(radio["bitrate"], radio["team_bitrate"]) < np.inf else None
     known = None if news is None else np.broadcast_to(simulation.known.mask, fleet.visited.shape)
     is_coupled = simulation.world.coupling is not None
-    is_uncertain = simulation.world.rules["uncertainty"] > 0
+    is_uncertain = simulation.world.rules.uncertainty > 0
     return Snapshot(
         step=int(clock.step),
         time=float(clock.now),

@@ -163,7 +163,7 @@ def test_fingerprints_follow_content_and_not_identity():
         ("runs.csv", "mine", "holds 'runs.csv' but no experiment.json"),
         ("experiment.json", '{"lr": 0.1}', "not written by tcbba"),
         ("experiment.json", '{"format": 1, "vers', "is damaged"),
-        ("experiment.json", '{"format": 3}', "format 3 is newer .* upgrade"),
+        ("experiment.json", '{"format": 99}', "format 99 is newer .* upgrade"),
     ],
 )
 def test_a_folder_that_is_not_ours_is_not_touched(tmp_path, name, text, message):

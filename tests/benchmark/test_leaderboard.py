@@ -71,7 +71,7 @@ def test_the_rows_have_every_world_and_one_network_and_none_failed_its_audit(num
 
 
 def test_the_newest_protocol_is_the_default_and_the_first_keeps_its_rule():
-    assert leaderboard().notes[0].startswith(str(SCRIPT["PROTOCOL"]))
+    assert leaderboard().notes[0].startswith(str(SHIPPED.protocol))
     first = leaderboard(protocol=1)
     ranked = [it for it in first.overall.values() if it.rank]
     assert [it.rank for it in ranked] == list(range(1, 20))

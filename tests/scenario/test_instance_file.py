@@ -151,7 +151,7 @@ def test_copies_read_like_the_original(sample, way, tmp_path):
         ("oplib.txt", "2\n-1", "2\n3\n-1", "line 17: DEPOT_SECTION must name one of the nodes"),
         *(
             ("oplib.txt", "EUC_2D", kind, f"line 6: EDGE_WEIGHT_TYPE '{kind}' is not read")
-            for kind in ("ATT", "GEO", "EXPLICIT", "MAN_2D", "EUC_3D")
+            for kind in ("MAN_2D", "EUC_3D")
         ),
     ],
 )

@@ -81,7 +81,7 @@ def test_json_stays_one_object_with_the_same_results():
     [
         ("--video out.avi", "must end in .mp4 or .gif"),
         ("--image out.jpg", "must end in .png"),
-        ("--plan out.geojson", r"written as CSV, not as \.geojson; let the name end in \.csv"),
+        ("--plan out.geojson", "is in degrees, but this scenario is in metres"),
         ("--plan out.CSV.GZ", r"not as \.gz"),
         ("--record out.mp4", r"not as \.mp4; let the name end in \.tcbba"),
         ("--record out.txt", r"not as \.txt"),

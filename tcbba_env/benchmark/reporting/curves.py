@@ -38,6 +38,7 @@ from tcbba_env.support.naming import NONE
 CURVE_PLOTS = ("map", "curve", "curve-difference", "curve-sent")
 _RATES = ("bitrate", "team_bitrate")
 _UNITS = dict.fromkeys(_RATES, "bit/s") | {"range": "m", "delay": "steps", "jitter": "steps"}
+_UNITS |= {"horizon": "s", "endurance": "s", "speed": "m/s"}
 _MOST_NUMBERS_ACROSS = 8  # More do not fit into the cells of a map.
 
 

@@ -8,6 +8,7 @@ from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 from functools import partial
 from importlib.machinery import PathFinder
+from itertools import repeat
 from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeAlias, TypeVar
@@ -16,6 +17,7 @@ import cloudpickle
 
 from tcbba_env.allocators.kinds import Allocator, FusedAllocator, MissionAllocator
 from tcbba_env.allocators.registry import installed, load_allocator
+from tcbba_env.allocators.saved_plan import SavedPlan
 from tcbba_env.benchmark.grid import Point
 from tcbba_env.benchmark.running.jobs import draw_world, newer_keys
 from tcbba_env.benchmark.running.varying import Values, combinations
@@ -23,7 +25,7 @@ from tcbba_env.benchmark.storing.fingerprints import fingerprint, own_modules, p
 from tcbba_env.scenario.family import Family
 from tcbba_env.scenario.loading import ScenarioLike, find, split_source
 from tcbba_env.scenario.model import Scenario
-from tcbba_env.scenario.options import own_options, with_options
+from tcbba_env.scenario.options import Changed, Generator, own_options, with_options
 from tcbba_env.support.errors import InputError, brief
 from tcbba_env.support.naming import join_name, split_name
 
@@ -60,7 +62,9 @@ def scenario_inputs(
     """By label: the one given, else the scenario's own name, else its file's; then its options."""
     labels, sources = _listed(given, "scenarios", MOST_SCENARIOS)
     targets, options = zip(*map(split_source, sources), strict=True)
-    found = [find(target, agents) for target in targets]
+    # A file without a fleet is read anew for each size.
+    sizes = [own.get("agents") or vary.get("agents", [""])[0] for own in options]
+    found = list(map(find, targets, repeat(agents), sizes))
     if labels is None:
         names = list(map(join_name, map(_scenario_name, targets, found), options))
         shared = _repeated(names)
@@ -84,12 +88,13 @@ def scenario_inputs(
             raise InputError(f"vary: {point.scenario!r} already sets {min(twice)}")
         label = join_name(point.scenario, point.values)
         name = target if isinstance(target, str) else point.scenario
+        if "agents" in vary and isinstance(source, Scenario):
+            source = find(target, agents, point.values["agents"])
         changed = with_options(source, own | point.values, name)
-        sample = changed(0) if isinstance(changed, Family) else changed
         packed = _pack(changed, own_modules(*_wrapped(changed)), remote, label)
         world = draw_world(label, packed, first_seed)
         inputs[label] = Input(
-            fingerprint(sample.model_dump_json() if isinstance(sample, Scenario) else sample),
+            _scenario_fingerprint(changed),
             packed,
             fixed=isinstance(changed, Scenario),
             is_physical=bool(world.network.physical_channels),
@@ -99,6 +104,15 @@ def scenario_inputs(
         )
     _checked(list(inputs), "scenarios")
     return inputs
+
+
+def _scenario_fingerprint(source: Scenario | Generator) -> str:
+    """The origin changes no mission, and older releases did not keep it."""
+    if not isinstance(source, Scenario):
+        if not isinstance(source.func if isinstance(source, Changed) else source, Family):
+            return fingerprint(source)
+        source = source(0)
+    return fingerprint((source.replace(origin=None) if source.origin else source).model_dump_json())
 
 
 def allocator_inputs(given: OneOrMore[str | Allocator], remote: bool) -> dict[str, Input]:
@@ -120,9 +134,13 @@ def _allocator_input(label: str, source: str | Allocator, remote: bool) -> Input
         is_fused=isinstance(allocator, FusedAllocator),
         refuses=tuple(allocator.refuses),
     )
-    if not isinstance(source, str):
+    if not isinstance(source, str) or isinstance(allocator, SavedPlan):
         packed = _pack(allocator, own_modules(allocator, *vars(allocator).values()), remote, label)
-        return kind(fingerprint(allocator), packed, source=_describe(allocator))
+        return kind(
+            fingerprint(allocator),
+            packed,
+            source=source if isinstance(source, str) else _describe(allocator),
+        )
 
     target, options = split_name(source, "allocator")
     files = {path: path_digest(Path(path)) for path in options.values() if os.path.exists(path)}

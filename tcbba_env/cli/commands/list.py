@@ -11,6 +11,7 @@ def command() -> None:
     from rich.table import Column, Table
 
     from tcbba_env.allocators.registry import installed
+    from tcbba_env.scenario.changes import MISSION_OPTIONS
     from tcbba_env.scenario.families import FAMILIES
     from tcbba_env.scenario.options import NETWORK_OPTIONS, SIZE_OPTIONS
 
@@ -29,7 +30,7 @@ def command() -> None:
         f"\nThese refuse a mission with any of the keys {', '.join(keys)}: {', '.join(names)}."
         for keys, names in refusing.items()
     ]
-    options = ", ".join([*SIZE_OPTIONS, *NETWORK_OPTIONS])
+    options = ", ".join([*SIZE_OPTIONS, *MISSION_OPTIONS, *NETWORK_OPTIONS])
     hint = f"Each takes options, as in 'deadlines:teams=5,loss=0.3': {options}."
     Console(markup=False, highlight=False, emoji=False).print(
         scenarios, hint, "\n", allocators, *refusals, sep="\n"

@@ -13,6 +13,7 @@ import typer
 
 from tcbba_env.cli.output_options import Image, Speed, Video, Watch
 from tcbba_env.cli.outputs import Outputs
+from tcbba_env.support.errors import InputError, brief
 from tcbba_env.support.run_options import DEFAULT_MAX_ROUNDS, Engine
 
 if TYPE_CHECKING:
@@ -29,7 +30,7 @@ def command(
         ),
     ],
     allocator: Annotated[
-        str, typer.Option(help="name, name:option=value,... or module:object.")
+        str, typer.Option(help="name, name:option=value,..., module:object or a saved plan.")
     ] = "tcbba-v2",
     seed: Annotated[int, typer.Option(help="Picks the world and the random events.")] = 0,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
@@ -49,7 +50,14 @@ def command(
         Path | None, typer.Option(metavar="FILE", help="Write a recording for `tcbba replay`.")
     ] = None,
     plan: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write what --allocator flew as CSV.")
+        list[Path] | None,
+        typer.Option(
+            metavar="FILE", help="Write the plan as .csv, .geojson, .gpx or .plan. Repeat it."
+        ),
+    ] = None,
+    altitude: Annotated[
+        list[str] | None,
+        typer.Option(metavar="[NAME=]METRES,...", help="In a .plan, by agent or type. 0 drives."),
     ] = None,
 ) -> None:
     """Fly one mission, and print its score, routes and rounds."""
@@ -57,14 +65,17 @@ def command(
     from tcbba_env.running.plan_file import check_plan_name, save_plan
     from tcbba_env.running.progress import showing_progress
     from tcbba_env.running.run import run
+    from tcbba_env.running.vehicles.autopilot import altitudes
     from tcbba_env.scenario.loading import load_scenario, split_source
 
     mission = load_scenario(scenario, seed, agents=agents)
     names = [allocator] if versus is None else [allocator, versus]
     outputs = Outputs(watch, video, image, record, speed)
-    if plan:
-        check_plan_name(plan)
-    outputs.check([Path(split_source(scenario)[0])], plan)
+    plans = plan or []
+    for path in plans:
+        check_plan_name(path, mission)
+    heights = altitudes(mission, _parsed_altitudes(altitude or []))
+    outputs.check([Path(split_source(scenario)[0]), *map(Path, names)], *plans)
 
     recordings = outputs.start_recordings(mission, names, seed)
     observers = [recording.add for recording in recordings]
@@ -75,8 +86,10 @@ def command(
         for name, each, observer in zip_longest(names, allocators, observers):
             with showing_progress(name):
                 results.append(fly(each, observer=observer))
-    if plan:
-        save_plan(mission, results[0], plan)
+    for path in plans:
+        written = save_plan(mission, results[0], path, altitude=heights)
+        if path.suffix.lower() == ".plan":
+            print(f"Wrote {', '.join(map(str, written)) or 'no .plan'}", file=sys.stderr)
     flown = list(zip(names, results, strict=True))
     if as_json:
         first, *rivals = (
@@ -93,6 +106,14 @@ def command(
         )
     print(report, flush=True)
     outputs.make(recordings)
+
+
+def _parsed_altitudes(entries: list[str]) -> dict[str, float]:
+    pairs = [part.rpartition("=") for entry in entries for part in entry.split(",")]
+    try:
+        return {name.strip(): float(metres) for name, _, metres in pairs}
+    except ValueError:
+        raise InputError(f"--altitude: write 40 or air=40,uav2=45; got {brief(entries)}") from None
 
 
 def _describe(result: "Result", tasks: int) -> str:

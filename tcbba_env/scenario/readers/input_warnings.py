@@ -4,8 +4,9 @@ import unicodedata
 import warnings
 from collections.abc import Iterable
 
+from tcbba_env.scenario.conversion import to_world
 from tcbba_env.scenario.model import Scenario
-from tcbba_env.support.errors import InputWarning
+from tcbba_env.support.errors import InputWarning, brief
 
 
 def warn(place: str, message: str) -> None:
@@ -39,6 +40,8 @@ def warn_of_likely_mistakes(scenario: Scenario, source: str) -> None:
                 f"distances are rounded to multiples of {unit:g}, but the whole mission is only "
                 f"{span:.2g} across; raise distance_decimals, or scale the positions",
             )
+    if scenario.zones:
+        _warn_of_barred_tasks(scenario, source)
     if scenario.network.burst and not scenario.network.loss:
         warn(source, "network.burst does nothing without network.loss, which it gathers into runs")
     hidden = [task.id for task in scenario.tasks if task.known_to == "sensors"]
@@ -50,8 +53,17 @@ def warn_of_likely_mistakes(scenario: Scenario, source: str) -> None:
         )
 
 
+def _warn_of_barred_tasks(scenario: Scenario, source: str) -> None:
+    can_serve = to_world(scenario).can_serve.any(axis=0)
+    without = to_world(scenario.replace(zones=())).can_serve.any(axis=0)
+    if barred := [scenario.tasks[task].id for task in (without & ~can_serve).nonzero()[0]]:
+        warn(source, f"the zones keep every agent that could serve them from {brief(barred)}")
+
+
 def warn_of_degrees(scenario: Scenario, source: str, cure: str) -> None:
     """Degrees are small numbers with many decimals, in a cluster that lies away from zero."""
+    if scenario.travel_times or scenario.origin:
+        return
     points = _points(scenario)
     axes = _extent(points)
     smaller, larger = sorted(max(-low, high) for low, high in axes)

@@ -5,6 +5,7 @@ from typing import Any
 
 from tcbba_env.support.errors import InputError, brief
 
+OUR_PLAN = "a plan that tcbba wrote; give the scenario that it was made for"
 _AS_TABLE = "copy its points into a CSV table with the columns "
 _AS_PLACES = _AS_TABLE + "lat and lon"
 _AS_GEOJSON = "export its points as GeoJSON, for example with QGIS or ogr2ogr"
@@ -46,7 +47,7 @@ _OPENINGS = {
         "an instance in Cordeau's periodic or site-dependent format, whose days and loads a "
         f"scenario cannot hold; {_AS_TABLE}x, y and value"
     ),
-    r"format,agent,order,task,": "a plan that tcbba wrote; give the scenario that it was made for",
+    r"format,agent,order,task,": OUR_PLAN,
 }
 _KEYS = {
     ("fileType", "mission"): f"a QGroundControl plan; {_AS_PLACES}",

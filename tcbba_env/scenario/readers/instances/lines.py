@@ -25,7 +25,7 @@ class Line(NamedTuple):
                 + brief(" ".join(self.words))
             )
         pairs = zip(names, self.words, strict=True)
-        return {name: self._number(name, word) for name, word in pairs if name != "_"}
+        return {name: self.number(name, word) for name, word in pairs if name != "_"}
 
     def point(self, layout: str) -> Entry:
         """A whole number as the id, and then the numbers of `layout`."""
@@ -34,7 +34,7 @@ class Line(NamedTuple):
 
     def whole(self, name: str, position: int, least: int, most: int) -> int:
         word = self.words[position] if position < len(self.words) else ""
-        number = self._number(name, word)
+        number = self.number(name, word)
         if not (number.is_integer() and least <= number <= most):
             raise InputError(
                 f"{self.place}, {name}: must be a whole number from {least} to {most:,}, "
@@ -42,7 +42,7 @@ class Line(NamedTuple):
             )
         return int(number)
 
-    def _number(self, name: str, word: str) -> float:
+    def number(self, name: str, word: str) -> float:
         # These formats never group thousands, so a comma is a decimal mark.
         number = readings(word.replace(",", ".")).get(".")
         if number is None:

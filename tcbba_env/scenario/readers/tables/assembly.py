@@ -1,14 +1,18 @@
 """A scenario from tables: one of tasks and perhaps agents, or a folder with one of each."""
 
 import math
+import os
 import re
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from statistics import median
+from typing import Any
 
 from tcbba_env.scenario import limits
-from tcbba_env.scenario.model import Scenario
+from tcbba_env.scenario.model import Scenario, Task
 from tcbba_env.scenario.readers.decoding import read_text, split_lines
 from tcbba_env.scenario.readers.drafts import Draft, Entry, Settings
 from tcbba_env.scenario.readers.input_warnings import warn, warn_of_degrees
@@ -18,14 +22,17 @@ from tcbba_env.scenario.readers.tables.headings import plain
 from tcbba_env.scenario.readers.tables.projection import project
 from tcbba_env.scenario.readers.tables.sheet import Sheet, find_sheet
 from tcbba_env.scenario.readers.tables.table import Table
+from tcbba_env.scenario.readers.tables.travel_times import with_travel_times
+from tcbba_env.scenario.readers.tables.zones import is_inside, settle_zones
 from tcbba_env.support.errors import InputError, brief
 
 _ADVICE = ", add rows of the kind 'agent', or give a folder that holds agents.csv and tasks.csv"
+_TRAVEL_TIMES = re.compile(r"travel[ _-]?times.*\.csv", re.I)
 _NOT_TASKS = re.compile(r"(agent|uav|drone|robot|base|home|start)[\W_]?\d*", re.I)
 
 
 def read_folder(folder: Path, agents: int | None) -> Scenario:
-    """The scenario in the folder's agents.csv and tasks.csv."""
+    """The scenario in the folder's agents.csv, tasks.csv and travel_times*.csv."""
     sheets = {}
     for kind in ("agent", "task"):
         any_case = "".join(f"[{letter}{letter.upper()}]" for letter in f"{kind}s.csv")
@@ -36,18 +43,24 @@ def read_folder(folder: Path, agents: int | None) -> Scenario:
             sheets[kind] = sheet
     if "task" not in sheets:
         raise InputError(f"{folder}: a folder must hold tasks.csv, and may hold agents.csv")
-    return assemble(sheets, str(folder), agents)
+    tables = sorted(it for it in folder.iterdir() if _TRAVEL_TIMES.fullmatch(it.name))
+    return assemble(sheets, str(folder), agents, travel_times=tables)
 
 
 def assemble(
-    sheets: dict[str, Sheet], source: str, agents: int | None, settings: Settings | None = None
+    sheets: dict[str, Sheet],
+    source: str,
+    agents: int | None,
+    settings: Settings | None = None,
+    zones: Sequence[Entry] = (),
+    travel_times: Sequence[Path] = (),
 ) -> Scenario:
     """A sheet's key is the kind of its rows, unless a column says otherwise.
 
-    `settings` come beside those of the sheets.
+    `settings` and the files of `travel_times` come beside those of the sheets.
     """
     tables = {kind: Table(sheet) for kind, sheet in sheets.items()}
-    draft = Draft(source, settings=dict(settings or {}))
+    draft = Draft(source, settings=dict(settings or {}), zones=list(zones))
     depots: list[Entry] = []
     entries = {"agent": draft.agents, "task": draft.tasks, "depot": depots}
     spellings: dict[tuple[str, str], str] = {}
@@ -71,7 +84,11 @@ def assemble(
     if not (rows := draft.agents + depots + draft.tasks):
         raise InputError(f"{source}: there are no rows below the header")
     if in_degrees := _is_in_degrees(tables, source):
-        project(rows, source)
+        project(rows, draft)
+    if zones:
+        settle_zones(
+            draft, rows, {name: it for (key, name), it in spellings.items() if key == "type"}
+        )
     for entry in rows:
         _join_end(entry)
     for depot in depots:
@@ -80,7 +97,11 @@ def assemble(
         draft.make_fleet(agents, depots or _central_depots(draft), _ADVICE)
         if not depots and "kind" not in tables["task"].columns:
             _warn_of_unmarked_starts(draft.tasks)
+    files = dict.fromkeys([*_named_files(draft), *travel_times])
     scenario = draft.finish()
+    if files:
+        bases = {it.values["id"]: (it.values["x"], it.values["y"]) for it in depots}
+        scenario = with_travel_times(scenario, files, bases)
     _warn_of_defaults(draft, scenario)
     if in_degrees:
         _warn_of_far_tasks(draft, scenario)
@@ -88,6 +109,17 @@ def assemble(
         cure = "name the columns lon and lat to have them projected, or 'x (m)' if they are metres"
         warn_of_degrees(scenario, source, cure)
     return scenario
+
+
+def _named_files(draft: Draft) -> list[Path]:
+    """Those of the setting `travel_times`, which lie beside the file that names them."""
+    place, names = draft.settings.pop("travel_times", ("", ""))
+    folder = Path(draft.source) if Path(draft.source).is_dir() else Path(draft.source).parent
+    paths = [folder / name.strip() for name in names.split("|") if name.strip()]
+    for path in paths:
+        if not os.path.isfile(path):
+            raise InputError(f"{place}, travel_times: {path}: no such file")
+    return paths
 
 
 def _make_up_ids(entries: list[Entry], kind: str, is_typed: bool) -> None:
@@ -227,10 +259,16 @@ def _central_depots(draft: Draft) -> list[Entry]:
     if len(teams) > 1:
         teams.pop(None, None)
     return [
-        Entry(
-            draft.source,
-            {"x": median(task.x for task in tasks), "y": median(task.y for task in tasks)}
-            | ({"team": team} if team else {}),
-        )
+        Entry(draft.source, _amid(tasks, draft.zones) | ({"team": team} if team else {}))
         for team, tasks in teams.items()
     ]
+
+
+def _amid(tasks: list[Task], zones: list[Entry]) -> dict[str, Any]:
+    """The median of the tasks, or if that is in a zone, the nearest task that is not."""
+    middle = median(task.x for task in tasks), median(task.y for task in tasks)
+    others = sorted(((task.x, task.y) for task in tasks), key=partial(math.dist, middle))
+    for x, y in [middle, *others]:
+        if not any(is_inside(zone, {"x": x, "y": y}) for zone in zones):
+            break
+    return {"x": x, "y": y}

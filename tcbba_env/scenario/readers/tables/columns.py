@@ -129,9 +129,20 @@ def _is_load(meaning: Meaning, column: Column, sheet: Sheet) -> bool:
     return plain(column.heading) == "capacity" and bool(first_words & _LOADS)
 
 
+def _is_a_time(meaning: Meaning) -> bool:
+    """A battery may be given in per cent or Wh. Only a plain heading may go without a unit."""
+    try:
+        COLUMN_NAMES.factor(meaning)
+    except ValueError:
+        return False
+    return bool(meaning.unit) or not meaning.is_fallback
+
+
 def _gives_way(meaning: Meaning, column: Column, taken: dict[str, Column], sheet: Sheet) -> bool:
     """A fallback yields to a plainer heading. As an id, it must also tell the rows apart."""
     if meaning.field == "max_tasks" and _is_load(meaning, column, sheet):
+        return True
+    if meaning.field == "endurance" and not _is_a_time(meaning):
         return True
     if not meaning.is_fallback:
         return False

@@ -1,19 +1,21 @@
-"""GeoJSON as a table: a row for each point, and a column for each of its properties."""
+"""GeoJSON as a table, with a row for each point and a column for each property; and zones."""
 
 import json
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from typing import Any
 
 from tcbba_env.scenario import limits
 from tcbba_env.scenario.model import Scenario
-from tcbba_env.scenario.readers.drafts import Settings
+from tcbba_env.scenario.readers.drafts import Entry, Settings
 from tcbba_env.scenario.readers.input_warnings import warn
 from tcbba_env.scenario.readers.tables.assembly import assemble
 from tcbba_env.scenario.readers.tables.coupling import type_in_heading
 from tcbba_env.scenario.readers.tables.headings import COLUMN_NAMES, SETTING_NAMES
 from tcbba_env.scenario.readers.tables.sheet import Row, Sheet, trimmed
+from tcbba_env.scenario.readers.tables.zones import zones_of
+from tcbba_env.scenario.readers.unsupported import OUR_PLAN
 from tcbba_env.support.errors import InputError, InputWarning, brief
 
 _SHAPES = ("LineString", "MultiLineString", "Polygon", "MultiPolygon")
@@ -34,20 +36,28 @@ def read_geojson(data: dict[str, Any], source: str, agents: int | None) -> Scena
 
     A file that marks agents was made for us, and there the same would hide a slip.
     """
+    if "tcbba_plan" in data:
+        raise InputError(f"{source}: this is {OUR_PLAN}")
     _check_reference_system(data.get("crs"), source)
-    points = list(_points(data, source))
+    features = _features(data, source)
+    zones = {
+        number: zones_of(feature, f"{source}: feature {number}")
+        for number, feature in enumerate(features, 1)
+        if isinstance(feature, dict) and data.get("zones") is not False
+    }
+    points = list(_points(features, source, {number for number in zones if zones[number]}))
     if not points:
         raise InputError(f"{source}: this GeoJSON holds no points; mark each task with a Point")
     preamble, settings = _settings(data, source)
 
-    def read(headings: list[str], fleet: int | None) -> Scenario:
+    def read(headings: list[str], fleet: int | None, zones: Sequence[Entry] = ()) -> Scenario:
         headings = ["lon", "lat", *headings]
         body = [
             Row(number, trimmed([_text(cells.get(heading)) for heading in headings]))
             for number, cells in points
         ]
         sheet = Sheet(source, ",", preamble, Row(0, headings), body, "feature", is_typed=False)
-        return assemble({"task": sheet}, source, fleet, settings)
+        return assemble({"task": sheet}, source, fleet, settings, zones)
 
     properties = list(dict.fromkeys(key for _, cells in points for key in cells))[2:]
     types = {
@@ -67,7 +77,7 @@ def read_geojson(data: dict[str, Any], source: str, agents: int | None) -> Scena
         others = [it for it in known if it not in rules]
         fitting = _fitting(others, lambda headings: read(headings, agents or 1))
         known = fitting + [it for it in known if it in rules]
-    return read(known, agents)
+    return read(known, agents, [zone for own in zones.values() for zone in own])
 
 
 def _fitting(headings: list[str], read: Callable[[list[str]], object]) -> list[str]:
@@ -106,6 +116,8 @@ def _settings(data: dict[str, Any], source: str) -> tuple[list[Row], Settings]:
             settings |= {f"network.{name}": (source, it) for name, it in value.items()}
         elif key == "name" and not (isinstance(value, str) and len(value) <= limits.NAME_LENGTH):
             ignored.append(key)
+        elif key == "zones" and isinstance(value, bool):
+            continue
         elif SETTING_NAMES.meaning(key):
             preamble.append(Row(0, trimmed([key, _text(value)])))
         elif key not in (*_MEMBERS, *_CREDITS) and (
@@ -133,18 +145,24 @@ def _check_reference_system(crs: Any, source: str) -> None:
             )
 
 
-def _points(data: dict[str, Any], source: str) -> Iterator[tuple[int, dict[str, Any]]]:
-    """The number of each point's feature, and its cells by heading."""
+def _features(data: dict[str, Any], source: str) -> list[Any]:
     features = {"FeatureCollection": data.get("features"), "Feature": [data]}.get(
         data["type"], [{"geometry": data}]
     )
     if not isinstance(features, list):
         raise InputError(f"{source}: features: must be a list, got {brief(features)}")
+    return features
+
+
+def _points(
+    features: list[Any], source: str, zones: set[int]
+) -> Iterator[tuple[int, dict[str, Any]]]:
+    """The number of each point's feature, and its cells by heading. `zones` are not skipped."""
     skipped, count = [], 0
     for number, feature in enumerate(features, 1):
         place = f"{source}: feature {number}"
         if not (positions := _positions(feature, place)):
-            skipped.append(number)
+            skipped += [number] * (number not in zones)
             continue
         if (count := count + len(positions)) > limits.ROWS:
             raise InputError(f"{source}: more points than the limit of {limits.TASKS:,} tasks")

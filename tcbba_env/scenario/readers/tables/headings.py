@@ -70,6 +70,11 @@ COLUMNS = {
     "end_lat": Field("", _ANGLE, "end_lat end_latitude"),
     "fails_at": Field("failure_time", _TIME),
     "sensor_range": Field("", _LENGTH),
+    "endurance": Field(
+        "max_flight_time battery_life",
+        _TIME,
+        "flight_time battery battery_time max_time max_duration max_route_time operating_time",
+    ),
     "value": Field("reward profit score prize", fallbacks="task_value task_reward utility"),
     "duration": Field(
         "service service_time service_duration",
@@ -105,7 +110,7 @@ COLUMNS = {
     "notes": Field("note comment comments description remark remarks"),
 }
 # A table that was read before these were known must not be refused for a near miss, as "seeds".
-NEVER_MISSPELT = ("needs", "after", "endurance")
+NEVER_MISSPELT = ("needs", "after", "endurance", "travel_times")
 SETTINGS = {
     "name": Field(),
     "horizon": Field("time_limit tmax", _TIME),
@@ -114,6 +119,8 @@ SETTINGS = {
     "distance_rounding": Field(),
     "objective": Field(),
     "uncertainty": Field("", _SHARE),
+    "free_flight": Field(),
+    "travel_times": Field(),
     "network.agents": Field("", _LENGTH),
     "network.teams": Field("", _LENGTH),
     "network.loss": Field("loss", _SHARE),
@@ -127,6 +134,12 @@ SETTINGS = {
     "network.fading": Field("fading"),
     "network.jitter": Field("jitter", {"step round": 1}),
     "decimal": Field("decimal_mark decimal_separator"),
+}
+LEGS = {
+    "from": Field("origin source start from_id origin_id source_id from_node"),
+    "to": Field("destination target end to_id destination_id target_id to_node"),
+    "time": Field("seconds minutes hours duration travel_time drive_time", _TIME),
+    "type": Field("types vehicle_type agent_type"),
 }
 
 
@@ -229,4 +242,14 @@ def _without_brackets(heading: str) -> tuple[str, str]:
     return name.strip(), "".join(unit).strip(" )]:")
 
 
+def seconds_in(heading: str) -> float:
+    """In the unit of "minutes", "time_min" or "from/to (h)". An unknown one is a ValueError."""
+    name, unit = _without_brackets(heading)
+    if unit:
+        return LEG_NAMES.factor(Meaning("time", unit, False))
+    words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+", name)
+    return (_factor_among(_TIME, words[-1]) if words else None) or 1
+
+
 COLUMN_NAMES, SETTING_NAMES = Vocabulary(COLUMNS), Vocabulary(SETTINGS)
+LEG_NAMES = Vocabulary(LEGS)

@@ -13,7 +13,7 @@ from tcbba_env.scenario.readers.input_warnings import warn
 from tcbba_env.scenario.readers.numerals import Numerals, readings
 from tcbba_env.scenario.readers.tables.columns import WORDS, find_columns, kind_of, known_kind
 from tcbba_env.scenario.readers.tables.coupling import NOTHING, read_needs
-from tcbba_env.scenario.readers.tables.headings import SETTING_NAMES, Meaning, plain
+from tcbba_env.scenario.readers.tables.headings import NEVER_MISSPELT, SETTING_NAMES, Meaning, plain
 from tcbba_env.scenario.readers.tables.sheet import Row, Sheet, errors_at
 from tcbba_env.support.errors import InputError, brief
 from tcbba_env.support.spreadsheet import from_text
@@ -66,9 +66,9 @@ class Table:
             with errors_at(f"{self._sheet.place(row)}, {key}"):
                 if key == "decimal":
                     self._numerals.declare(text)
-                elif key == "name":
+                elif key in ("name", "travel_times"):
                     yield key, self._sheet.place(row), from_text(text)
-                elif key == "network.free_planning":
+                elif key in ("network.free_planning", "free_flight"):
                     yield key, self._sheet.place(row), _TRUTHS.get(text.casefold(), text)
                 elif key == "objective":
                     if objective := _objective(text, self._sheet.place(row)):
@@ -202,7 +202,7 @@ class Table:
         if meaning := SETTING_NAMES.meaning(name):
             return meaning, text
         near = SETTING_NAMES.nearest(name)
-        if near and (readings(text) or near.startswith("network")):
+        if near and near not in NEVER_MISSPELT and (readings(text) or near.startswith("network")):
             raise InputError(
                 f"{self._sheet.place(row)}: unknown setting {brief(name)}; did you mean {near!r}?"
             )

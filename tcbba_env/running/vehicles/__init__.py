@@ -1,0 +1,1 @@
+"""Plans in the formats of maps, GPS devices and autopilots."""
