@@ -1,17 +1,21 @@
 """What drawing needs to know about a scenario, worked out once."""
 
-from itertools import chain
+from functools import lru_cache
+from itertools import chain, pairwise
 
 import numpy as np
 
+from tcbba_env.ground.terrain import Point
 from tcbba_env.jit import Array
 from tcbba_env.rendering.colours import team_colour
 from tcbba_env.scenario.conversion import to_world
 from tcbba_env.scenario.model import Scenario
 from tcbba_env.scenario.world import FAILED, NONE, SENSORS, Coupling
 from tcbba_env.simulator.snapshot import Snapshot
+from tcbba_env.simulator.travel import way_between
 
 SHARING = "sharing leftovers between teams"
+_MOST_LEGS = 50_000
 
 
 class Scene:
@@ -34,6 +38,9 @@ class Scene:
         self.coupling = coupling = world.coupling
         self.sizes = np.ones(len(self.tasks), int) if coupling is None else coupling.needs.sum(1)
         self.order = _order(coupling)
+        self.pays_at_the_end = bool(
+            coupling or world.rules.uncertainty or world.rules.seeks_makespan
+        )
         self.known_to = world.known_to
         self.has_news = bool(world.known_to.any())
         self.sensor_ranges = world.sensor_ranges * (SENSORS in world.known_to)
@@ -50,6 +57,34 @@ class Scene:
                 corners,
             )
         )
+        self.centre = (points.min(axis=0) + points.max(axis=0)) / 2
+        self.extent = np.maximum(np.ptp(points, axis=0), 1e-9)
+        self._rules = world.rules
+        self._bends = lru_cache(_MOST_LEGS)(self._find_bends)
+        if scenario.zones:
+            self._make_room_for_zones(points)
+
+    def bends(self, agent: int, start: Point, goal: Point) -> list[Point]:
+        """The corners of zones that an agent flies round on a leg."""
+        return self._bends(agent, start, goal) if self.scenario.zones else []
+
+    def way(self, agent: int, points: Array) -> Array:
+        """Through all of `points`, and round the zones."""
+        if not self.scenario.zones or len(points) < 2:
+            return points
+        way: list[Point] = []
+        for start, goal in pairwise((x, y) for x, y in points.tolist()):
+            way += [start, *self.bends(agent, start, goal)]
+        return np.array([*way, points[-1]])
+
+    def _find_bends(self, agent: int, start: Point, goal: Point) -> list[Point]:
+        return way_between(self._rules, self.agents[agent], start, goal)
+
+    def _make_room_for_zones(self, points: Array) -> None:
+        """Ways lead round them. But a zone may be as large as a county, and must not shrink all."""
+        corners = np.array([corner for zone in self.scenario.zones for corner in zone.polygon])
+        is_near = (abs(corners - self.centre) <= self.extent.max()).all(axis=1)
+        points = np.concatenate((points, corners[is_near]))
         self.centre = (points.min(axis=0) + points.max(axis=0)) / 2
         self.extent = np.maximum(np.ptp(points, axis=0), 1e-9)
 

@@ -3,7 +3,7 @@
 from pygame import Surface
 
 from tcbba_env.rendering.colours import INK, MUTED
-from tcbba_env.rendering.scene import Scene, known_shares
+from tcbba_env.rendering.scene import Scene, known_shares, service_ends
 from tcbba_env.rendering.text import clock_text, render_text, write
 from tcbba_env.scenario.world import NONE
 from tcbba_env.simulator.snapshot import Snapshot
@@ -11,7 +11,10 @@ from tcbba_env.simulator.snapshot import Snapshot
 
 def draw_status(surface: Surface, scene: Scene, snapshot: Snapshot, right: int, y: int) -> int:
     """Write leftwards from `right`. Returns where the line begins."""
-    served, tasks = int((snapshot.served_by != NONE).sum()), len(scene.tasks)
+    is_served = snapshot.served_by != NONE
+    if scene.pays_at_the_end and not snapshot.over:
+        is_served = service_ends(scene, snapshot) <= snapshot.time
+    served, tasks = int(is_served.sum()), len(scene.tasks)
     horizon = clock_text(scene.horizon, scene.horizon)
     # Each figure has room for a typical longest value, so that the line keeps still.
     has_rounds = scene.scenario.network.free_planning or snapshot.rounds > 0

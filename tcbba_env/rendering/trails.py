@@ -7,7 +7,7 @@ import numpy as np
 
 from tcbba_env.jit import Array
 from tcbba_env.rendering.scene import Scene, positions, tasks_of
-from tcbba_env.scenario.world import FLYING, NONE
+from tcbba_env.scenario.world import FAILED, FLYING, NONE, ROAMING
 from tcbba_env.simulator.snapshot import Snapshot
 
 
@@ -17,6 +17,15 @@ class _Corner(NamedTuple):
     y: float
 
 
+class Look(NamedTuple):
+    """What one agent's sensors cover at one moment."""
+
+    time: float
+    x: float
+    y: float
+    reach: float
+
+
 class Trails:
     """Every service is exact. A turn or a wasted trip is as exact as the snapshots are frequent."""
 
@@ -24,6 +33,9 @@ class Trails:
         self._tasks = positions(scene.tasks)
         self._indices = np.arange(len(scene.tasks))
         self._corners = [[_Corner(0.0, x, y)] for x, y in positions(scene.agents).tolist()]
+        self.looks: list[Look] = []  # By time, and close enough to give a smooth band.
+        self._latest_looks: dict[int, Look] = {}
+        self._scene = scene
         # As of the last snapshot:
         self._time = 0.0
         self._agents = scene.agents
@@ -41,6 +53,7 @@ class Trails:
         served = np.flatnonzero((snapshot.served_by != self._served_by) & (snapshot.served_by >= 0))
         has_turned = (before["task"] != now["task"]) | (before["activity"] != now["activity"])
         has_turned[snapshot.served_by[served]] = True
+        has_turned |= now["activity"] == ROAMING  # Its waypoint may change at any step.
         if snapshot.members is not None:
             has_turned |= snapshot.members[:, served].any(axis=1)
         for index in np.flatnonzero(has_turned).tolist():
@@ -51,6 +64,7 @@ class Trails:
                 *sorted(_Corner(snapshot.started[task], *self._tasks[task]) for task in own),
                 _Corner(snapshot.time, now[index]["x"], now[index]["y"]),
             ]
+        self._look_around(snapshot)
         self._time = snapshot.time
         self._agents = now.copy()
         self._served_by = snapshot.served_by.copy()
@@ -58,6 +72,20 @@ class Trails:
     def path(self, agent: int, time: float) -> Array:
         """float[corners, 2], up to `time`."""
         return np.array([(it.x, it.y) for it in self._corners[agent] if it.time <= time])
+
+    def _look_around(self, snapshot: Snapshot) -> None:
+        ranges = self._scene.sensor_ranges * (snapshot.agents["activity"] != FAILED)
+        for index in np.flatnonzero(ranges).tolist():
+            agent = snapshot.agents[index]
+            look = Look(snapshot.time, float(agent["x"]), float(agent["y"]), float(ranges[index]))
+            last = self._latest_looks.get(index)
+            if (
+                last is None
+                or math.dist((last.x, last.y), (look.x, look.y)) > look.reach / 4
+                or look.time - last.time > self._scene.horizon / 50
+            ):
+                self.looks.append(look)
+                self._latest_looks[index] = look
 
     def _arrival(self, before: Array, now: Array, time: float) -> list[_Corner]:
         """At the task that it was flying to, unless it has turned away. It may be in vain."""

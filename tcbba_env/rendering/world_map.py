@@ -22,6 +22,7 @@ from tcbba_env.rendering.colours import (
     Colour,
     pale,
 )
+from tcbba_env.rendering.ground import GroundLayer
 from tcbba_env.rendering.marks import draw_mark
 from tcbba_env.rendering.scene import (
     Scene,
@@ -47,7 +48,7 @@ _CROWD = 250  # With more legs than this, all are drawn paler.
 _LATE_STEPS = 0.5  # An agent that is less behind its plan is not marked.
 _POP_UP_SHARE = 0.02  # A new task is pointed out for this share of the mission.
 SERVED, MISSED = pale(MUTED, 0.5), pale(MUTED, 0.7)
-UNKNOWN, SENSED, TRUNK_BAND = pale(MUTED, 0.22), (240, 246, 240), pale(TRUNK, 0.4)
+UNKNOWN, SENSED, TRUNK_BAND = pale(MUTED, 0.22), (208, 230, 208), pale(TRUNK, 0.4)
 
 
 def scale_to_fit(scene: Scene, area: Rect) -> float:
@@ -71,6 +72,7 @@ class WorldMap:
         self.task_radius = min(max(round(spacing * 0.28) / 2, 2.5), 6.5)
         self.agent_radius = min(self.task_radius * 1.4 + 3, 11)
         self.tasks = self.pixels(positions(scene.tasks))
+        self._ground = GroundLayer(scene, area, self.scale, self.pixels)
         if scene.coupling is not None:  # Places and arrows need room.
             self.task_radius = min(self.task_radius, 5.0)
             self.agent_radius = min(self.agent_radius, 8.0)
@@ -103,8 +105,12 @@ class WorldMap:
         agents = seating.seated(self.pixels(positions(snapshot.agents)))
         surface.set_clip(self.area)
         self._draw_ground(surface)
+        self._ground.draw_coverage(surface, trails, snapshot.time)
         if not snapshot.over or focus != NONE:
             self._draw_sensors(surface, snapshot, agents, focus)
+        self._ground.draw_zones(surface)
+        self._draw_end_points(surface)
+        if not snapshot.over or focus != NONE:
             self._draw_links(surface, snapshot, agents, focus)
         for place in self.tasks[pool(snapshot)].tolist():
             draw_mark(surface, marks.disc_mark(self.task_radius * 1.9, POOL), place)
@@ -126,7 +132,7 @@ class WorldMap:
         surface.set_clip(None)
 
     def _draw_ground(self, surface: Surface) -> None:
-        """Paper, a grid at round coordinates, and the agents' end points."""
+        """Paper, and a grid at round coordinates."""
         scene, area = self.scene, self.area
         pygame.draw.rect(surface, PAPER, area, border_radius=6)
         spacing = 10.0 ** math.ceil(math.log10(40 / self.scale))
@@ -137,6 +143,9 @@ class WorldMap:
             surface.fill(PAGE, (across, area.top, 1, area.height))
         for down in np.arange(area.top + (y - area.top) % gap, area.bottom, gap):
             surface.fill(PAGE, (area.left, down, area.width, 1))
+
+    def _draw_end_points(self, surface: Surface) -> None:
+        scene = self.scene
         for index in np.flatnonzero(scene.agents["has_end"]):
             end = marks.ring_mark(self.agent_radius, pale(scene.colours[index], 0.45), 2.5)
             draw_mark(surface, end, self.pixels(scene.ends[index]))
@@ -187,23 +196,49 @@ class WorldMap:
         """Routes fade into the future, and are drawn from the palest up."""
         crowded = sum(map(len, snapshot.routes)) > _CROWD
         lines = []
-        for index, route in enumerate(snapshot.routes):
-            ahead = np.vstack((agents[index], self.tasks[list(route)]))
+        for index in range(len(agents)):
+            ahead, stops = self._way_ahead(snapshot, index, agents[index])
             if snapshot.over:
                 parts = []
             elif index == focus:
                 parts = [(1.0, 2, ahead)]
             elif snapshot.flying:
-                parts = [(1.0, 2, ahead[:2]), (0.5, 1, ahead[1:4]), (0.26, 1, ahead[3:])]
+                next_stop, third = (stops[min(stop, len(stops) - 1)] for stop in (1, 3))
+                parts = [
+                    (1.0, 2, ahead[: next_stop + 1]),
+                    (0.5, 1, ahead[next_stop : third + 1]),
+                    (0.26, 1, ahead[third:]),
+                ]
             else:
                 parts = [(0.35 if crowded else 0.6, 1, ahead)]
             if snapshot.over or index == focus:
-                flown = np.vstack((self.pixels(trails.path(index, snapshot.time)), agents[index]))
+                here = positions(snapshot.agents[index : index + 1])
+                path = np.vstack((trails.path(index, snapshot.time), here))
+                flown = self.pixels(self.scene.way(index, path))
                 parts.append((0.8 if snapshot.over else 0.4, 2 if index == focus else 1, flown))
             fade = 1 if focus in (NONE, index) else 0.35
             lines += [(strength * fade, index, width, points) for strength, width, points in parts]
         for strength, index, width, points in sorted(lines, key=lambda line: line[0]):
             _polyline(surface, pale(self.scene.colours[index], strength), points, width)
+
+    def _way_ahead(self, snapshot: Snapshot, index: int, place: Array) -> tuple[Array, list[int]]:
+        """In pixels; and which of them are the agent's own place and its tasks."""
+        route = list(snapshot.routes[index])
+        marked = np.vstack((place, self.tasks[route]))
+        if not self.scene.scenario.zones:
+            return marked, list(range(len(marked)))
+        points = [
+            snapshot.agents[index][["x", "y"]].item(),
+            *self.scene.tasks[["x", "y"]][route].tolist(),
+        ]
+        way = [place]
+        stops = [0]
+        for (start, goal), mark in zip(pairwise(points), marked[1:], strict=True):
+            if bends := self.scene.bends(index, start, goal):
+                way += list(self.pixels(np.array(bends)))
+            stops.append(len(way))
+            way.append(mark)
+        return np.array(way), stops
 
     def _draw_order(self, surface: Surface, snapshot: Snapshot, shown: Array, to_do: Array) -> None:
         """An arrow to each task from those that must end first, until they have."""

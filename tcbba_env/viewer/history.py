@@ -9,7 +9,7 @@ import numpy as np
 from tcbba_env.jit import Array
 from tcbba_env.rendering.scene import Scene, claim_counts, pool, positions
 from tcbba_env.rendering.trails import Trails
-from tcbba_env.scenario.world import FLYING, HOMING, SERVING
+from tcbba_env.scenario.world import FLYING, HOMING, ROAMING, SERVING
 from tcbba_env.simulator.snapshot import Snapshot
 from tcbba_env.viewer.airtime import AirtimeHistory
 from tcbba_env.viewer.captions import headline
@@ -22,7 +22,7 @@ _MOST_FLIGHT_SAMPLES = 1000
 class History:
     def __init__(self, recording: Recording, scene: Scene) -> None:
         self.recording, launch = recording, recording.launch
-        self._scene, network = scene, scene.scenario.network
+        self.scene, network = scene, scene.scenario.network
         snapshot = recording[0]
         self.has_planning = not snapshot.flying
         self.airtime = None if snapshot.airtime is None else AirtimeHistory(recording)
@@ -67,7 +67,7 @@ class History:
     @cached_property
     def spread(self) -> Spread | None:
         """It takes a pass of its own, so it waits until somebody selects a task."""
-        return Spread(self.recording, self._scene) if self._scene.has_news else None
+        return Spread(self.recording, self.scene) if self.scene.has_news else None
 
     def _note_links(self, snapshot: Snapshot) -> None:
         for ever, now in (
@@ -79,9 +79,9 @@ class History:
 
 
 def span_of(histories: Sequence[History]) -> float:
-    """The time that charts cover. With the makespan, the horizon may lie far beyond the finish."""
+    """The time that charts cover. A makespan or a battery may end all long before the horizon."""
     scenario = histories[0].recording.scenario
-    if scenario.objective != "makespan":
+    if scenario.objective != "makespan" and not all(it.endurance for it in scenario.agents):
         return scenario.horizon
     return max(scenario.step_seconds, *(history.busy_until for history in histories))
 
@@ -112,4 +112,6 @@ def _travelling(scene: Scene, snapshot: Snapshot) -> list[bool]:
         axis=1
     )
     is_out = (positions(snapshot.agents) != scene.ends).any(axis=1)
-    return list(((activity == HOMING) & is_out) | ((activity == FLYING) & away))
+    return list(
+        (activity == ROAMING) | ((activity == HOMING) & is_out) | ((activity == FLYING) & away)
+    )

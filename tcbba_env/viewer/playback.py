@@ -7,6 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from tcbba_env.jit import Array
+from tcbba_env.rendering.scene import Scene, positions
 from tcbba_env.simulator.snapshot import Snapshot
 from tcbba_env.viewer.history import History, span_of
 from tcbba_env.viewer.recording import Recording
@@ -38,6 +39,7 @@ class Playback:
 
     def __init__(self, histories: Sequence[History]) -> None:
         self._recordings = recordings = [history.recording for history in histories]
+        self._scene = histories[0].scene
         self.planning_starts = np.concatenate(([0], np.cumsum(_planning_seconds(histories))))
         self.take_off = float(self.planning_starts[-1])
         self._launch_time = min(each.times[each.launch] for each in recordings)
@@ -73,7 +75,9 @@ class Playback:
             flown = float(np.interp(seconds - self.take_off, self._shown, self._flown))
             time = self._launch_time + flown
             if seconds > step_starts[step]:
-                snapshot = _between(snapshot, self._snapshot(recording, step + 1), time)
+                snapshot = _between(
+                    self._scene, snapshot, self._snapshot(recording, step + 1), time
+                )
         at_launch = step == recording.launch
         if at_launch and seconds > self.planning_starts[step + 1]:  # Its messages are in.
             snapshot = replace(snapshot, traffic=np.zeros_like(snapshot.traffic))
@@ -98,10 +102,18 @@ def _index(step_starts: Array, seconds: float) -> int:
     return max(int(np.searchsorted(step_starts, seconds, "right")) - 1, 0)
 
 
-def _between(one: Snapshot, other: Snapshot, time: float) -> Snapshot:
+def _between(scene: Scene, one: Snapshot, other: Snapshot, time: float) -> Snapshot:
     if not one.time < time < other.time:
         return one
     share, agents = (time - one.time) / (other.time - one.time), one.agents.copy()
     for axis in "xy":
         agents[axis] += share * (other.agents[axis] - agents[axis])
+    if scene.scenario.zones:  # A straight line would cut the corners.
+        for index, ends in enumerate(
+            zip(positions(one.agents), positions(other.agents), strict=True)
+        ):
+            way = scene.way(index, np.array(ends))
+            lengths = np.append(0, np.hypot(*np.diff(way, axis=0).T).cumsum())
+            for axis, along in zip("xy", way.T, strict=True):
+                agents[axis][index] = np.interp(share * lengths[-1], lengths, along)
     return replace(one, time=time, agents=agents)

@@ -12,9 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from tcbba_env.jit import Array
-from tcbba_env.scenario.conversion import to_world
 from tcbba_env.scenario.model import Scenario
-from tcbba_env.scenario.world import FAILED, NONE
+from tcbba_env.scenario.world import NONE, ROAMING, AgentRow
 from tcbba_env.simulator.columns import AGENT_COLUMNS
 from tcbba_env.simulator.snapshot import Insight, Snapshot
 from tcbba_env.simulator.state import LOST
@@ -35,7 +34,7 @@ def _columns(scenario: Scenario) -> dict[str, Column]:
     n, m = len(scenario.agents), len(scenario.tasks)
     teams = len({agent.team for agent in scenario.agents})
     agents = dict.fromkeys(AGENT_COLUMNS, Column((n,), float, -_HUGE, _HUGE))
-    agents["activity"] = Column((n,), int, 0, FAILED + 1)
+    agents["activity"] = Column((n,), int, 0, ROAMING)
     agents["task"] = Column((n,), int, NONE, m - 1)
     columns = {
         **dict.fromkeys(("step", "rounds", "messages", "bytes"), Column((), int, 0, _HUGE)),
@@ -91,7 +90,6 @@ class SnapshotRow:
 
     def __init__(self, scenario: Scenario, stages: list[str]) -> None:
         self.stages = stages
-        self._agents = to_world(scenario).agents  # It has the fields that never change.
         self._columns = _columns(scenario)
         sizes = [math.prod(column.shape) for column in self._columns.values()]
         self._ends = np.cumsum(sizes)
@@ -139,7 +137,7 @@ class SnapshotRow:
 
     def read(self) -> Snapshot:
         views = self.views
-        agents = self._agents.copy()
+        agents = AgentRow.zeros(len(views["x"]))
         for name in AGENT_COLUMNS:
             agents[name] = views[name]
         insights: list[Insight | None] = []

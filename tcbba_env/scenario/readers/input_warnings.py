@@ -4,6 +4,8 @@ import unicodedata
 import warnings
 from collections.abc import Iterable
 
+import numpy as np
+
 from tcbba_env.scenario.conversion import to_world
 from tcbba_env.scenario.model import Scenario
 from tcbba_env.support.errors import InputWarning, brief
@@ -42,6 +44,8 @@ def warn_of_likely_mistakes(scenario: Scenario, source: str) -> None:
             )
     if scenario.zones:
         _warn_of_barred_tasks(scenario, source)
+    if any(agent.endurance for agent in scenario.agents) and not scenario.travel_times:
+        _warn_of_short_endurance(scenario, source)
     if scenario.network.burst and not scenario.network.loss:
         warn(source, "network.burst does nothing without network.loss, which it gathers into runs")
     hidden = [task.id for task in scenario.tasks if task.known_to == "sensors"]
@@ -58,6 +62,24 @@ def _warn_of_barred_tasks(scenario: Scenario, source: str) -> None:
     without = to_world(scenario.replace(zones=())).can_serve.any(axis=0)
     if barred := [scenario.tasks[task].id for task in (without & ~can_serve).nonzero()[0]]:
         warn(source, f"the zones keep every agent that could serve them from {brief(barred)}")
+
+
+def _warn_of_short_endurance(scenario: Scenario, source: str) -> None:
+    """By straight lines, and with nothing else to do."""
+    world = to_world(scenario)
+    tasks = world.tasks
+    in_reach = np.zeros(len(tasks), bool)
+    for agent, can_serve in zip(world.agents, world.can_serve, strict=True):
+        there = np.hypot(tasks["x"] - agent["x"], tasks["y"] - agent["y"])
+        home = np.hypot(tasks["x"] - agent["end_x"], tasks["y"] - agent["end_y"]) * agent["has_end"]
+        seconds = (there + home) / agent["speed"] + tasks["duration"]
+        in_reach |= can_serve & (seconds <= agent["endurance"])
+    if far := [scenario.tasks[it].id for it in np.flatnonzero(world.can_serve.any(0) & ~in_reach)]:
+        warn(
+            source,
+            f"{len(far):,} of {len(tasks):,} tasks are beyond the endurance of every agent that "
+            f"could serve them: {brief(far)}",
+        )
 
 
 def warn_of_degrees(scenario: Scenario, source: str, cure: str) -> None:

@@ -11,7 +11,17 @@ from tcbba_env.rendering.colours import INK, MUTED
 from tcbba_env.rendering.scene import Scene, pool, served_in_order, service_ends, tasks_of
 from tcbba_env.rendering.text import render_text, size_text, write
 from tcbba_env.scenario.model import Task
-from tcbba_env.scenario.world import FAILED, FLYING, HOMING, IDLE, NONE, OWN_TEAM, SENSORS, SERVING
+from tcbba_env.scenario.world import (
+    FAILED,
+    FLYING,
+    HOMING,
+    IDLE,
+    NONE,
+    OWN_TEAM,
+    ROAMING,
+    SENSORS,
+    SERVING,
+)
 from tcbba_env.simulator.snapshot import Snapshot
 from tcbba_env.viewer.panels.card import draw_card
 from tcbba_env.viewer.spread import Wave
@@ -25,6 +35,7 @@ _DOING = {
     SERVING: "serving",
     HOMING: "bound for its end point",
     FAILED: "failed",
+    ROAMING: "on its way, without a task",
 }
 
 
@@ -81,11 +92,13 @@ def draw_inspector(
 def _agent_facts(scene: Scene, snapshot: Snapshot, index: int) -> list[Fact]:
     agent, row, tasks = scene.fleet[index], snapshot.agents[index], scene.scenario.tasks
     waits = snapshot.waiting is not None and snapshot.waiting[index]
-    doing = "waiting at" if waits else _DOING.get(int(row["activity"]), "bound for a waypoint")
+    doing = "waiting at" if waits else _DOING[int(row["activity"])]
     if row["task"] != NONE:
         doing += f" {tasks[int(row['task'])].id}"
     serves = f"serves {' '.join(agent.types) or 'every type'}"
     found = [Fact("is", [f"in team {agent.team}", serves, f"{agent.speed:.3g} m/s", doing])]
+    if agent.endurance:
+        found.append(Fact("endurance", [f"{agent.endurance:,.0f} s"]))
     if waits:
         found.append(Fact("waits for", _awaited(scene, snapshot, int(row["task"]))))
     if snapshot.late is not None and snapshot.late[index]:

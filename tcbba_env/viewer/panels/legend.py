@@ -14,6 +14,13 @@ from tcbba_env.rendering.colours import (
     pale,
     team_colour,
 )
+from tcbba_env.rendering.ground import (
+    COVERED,
+    LATELY_COVERED,
+    ZONE_EDGE,
+    ZONE_FOR_ALL,
+    ZONE_FOR_SOME,
+)
 from tcbba_env.rendering.scene import Scene
 from tcbba_env.rendering.seating import dot_mark, empty_seat_mark
 from tcbba_env.rendering.text import render_text
@@ -74,7 +81,7 @@ def draw_legend(
     else:
         states = _flight_keys(scene) if snapshot.flying else _planning_keys(scene, history)
     talk = _news_keys(scene, snapshot, focus, story) + _link_keys(scene, history, snapshot, focus)
-    rules = [] if snapshot.over else _rule_keys(scene)
+    rules = _zone_keys(scene) if snapshot.over else _rule_keys(scene)
     others = [_fitted(keys, False, area.width) for keys in (states, rules, talk) if keys]
     for line, keys in enumerate((names, *others)):
         draw_keys(surface, keys, area.left, area.top + LINE_HEIGHT * line + LINE_HEIGHT // 2)
@@ -125,8 +132,15 @@ def _final_keys(scene: Scene) -> list[Key]:
     return [_agent_key(), served, _missed_key(), *_failure_keys(scene), *_end_keys(scene)]
 
 
+def _zone_keys(scene: Scene) -> list[Key]:
+    are_for_all = {zone.types is None for zone in scene.scenario.zones}
+    keys = [(marks.task_mark(1, 6.0, ZONE_EDGE, ZONE_FOR_ALL), "zone")] * (True in are_for_all)
+    some = marks.task_mark(1, 6.0, ZONE_EDGE, ZONE_FOR_SOME), "zone for some types"
+    return keys + [some] * (False in are_for_all)
+
+
 def _rule_keys(scene: Scene) -> list[Key]:
-    keys = []
+    keys = _zone_keys(scene)
     if scene.sizes.max(initial=1) > 1:
         keys += [
             (dot_mark(NONE, None), "free place"),
@@ -162,9 +176,12 @@ def _news_keys(scene: Scene, snapshot: Snapshot, focus: int, story: int) -> list
 
 
 def _link_keys(scene: Scene, history: History, snapshot: Snapshot, focus: int) -> list[Key]:
-    if snapshot.over and focus == NONE:
-        return []
     keys = []
+    if scene.sensor_ranges.any():
+        keys.append((marks.task_mark(0, 8.0, pale(MUTED, 0.2), COVERED), "covered"))
+        keys.append((marks.task_mark(0, 8.0, pale(MUTED, 0.2), LATELY_COVERED), "covered lately"))
+    if snapshot.over and focus == NONE:
+        return keys
     if scene.sensor_ranges.any():
         keys.append((marks.task_mark(0, 8.0, pale(MUTED, 0.4), SENSED), "sensor range"))
     if scene.is_physical and history.teams_ever_linked.any():
