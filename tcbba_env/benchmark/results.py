@@ -88,7 +88,7 @@ def merits(runs: list[Run]) -> Array:
     if objective_measure(runs) == "score":
         return scores(runs)
     times = [math.inf if run.status != "ok" else run.penalised_finish for run in runs]
-    return 1 / np.maximum(np.array(times, float), INSTANT)
+    return np.asarray(1 / np.maximum(np.array(times, float), INSTANT))
 
 
 def may_have_rank(runs: list[Run]) -> bool:

@@ -10,7 +10,8 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from tcbba_env.scenario import limits
-from tcbba_env.scenario.model import Agent, Objective, Scenario
+from tcbba_env.scenario.fields import Objective
+from tcbba_env.scenario.model import Agent, Scenario
 from tcbba_env.scenario.readers.tables.travel_times import with_travel_times
 from tcbba_env.scenario.readers.validation import validate
 from tcbba_env.support.errors import InputError, InputWarning, brief, suggestion

@@ -15,7 +15,7 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import tcbba_env
 from tcbba_env.allocators.kinds import Allocator
@@ -121,7 +121,7 @@ def _fly(job: Job, packed: PackedAllocator, world: Scenario | Family, clock: Run
     except BaseException as error:  # sys.exit() too.
         raise_if_machine_fault(error, job.place(packed))
         return job.failure(packed, explain(error))
-    values = vars(result) | {"penalised_finish": _penalised_finish(result, world)}
+    values: dict[str, Any] = vars(result) | {"penalised_finish": _penalised_finish(result, world)}
     measured = {name: values[name] for name in ("score", "converged", *MEASURES)}
     run = Run(job.scenario, job.seed, packed.label, result.hears, "ok", **measured)
     if dice is None:

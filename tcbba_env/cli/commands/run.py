@@ -127,7 +127,7 @@ def _describe(result: "Result", tasks: int) -> str:
         "distance": f"{result.distance:,.0f}",
         "finish": f"{result.finish:,.2f} s",
         "mistakes": f"{result.duplicates} duplicate trips, {result.illegal} illegal choices",
-        "stranded": result.stranded and f"{result.stranded:,} waits ended without a service",
+        "stranded": result.stranded and f"{result.stranded:,} of the waits ended without a service",
         "deadlock": result.deadlock and f"agents waited in a circle at {' '.join(result.deadlock)}",
         "rounds": str(result.rounds),
         "converged": str(result.converged).lower(),

@@ -1,5 +1,7 @@
 """TSPLIB's distances that are no straight lines, as a square of whole numbers."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from tcbba_env.jit import Array
@@ -7,7 +9,7 @@ from tcbba_env.scenario.readers.instances.lines import Line
 from tcbba_env.support.errors import InputError, brief
 
 # Which entries a format lists, row by row. A triangle by columns is the other one by rows.
-_LISTED = {
+_LISTED: dict[str, Callable[[Array, Array], Array]] = {
     "FULL_MATRIX": lambda row, column: row >= 0,
     **dict.fromkeys(("UPPER_ROW", "LOWER_COL"), np.less),
     **dict.fromkeys(("LOWER_ROW", "UPPER_COL"), np.greater),

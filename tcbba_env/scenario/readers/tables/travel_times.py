@@ -5,10 +5,10 @@ import io
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -95,7 +95,7 @@ def _read(
         warn(str(path), f"ignored the places that the mission lacks: {brief(list(unknown))}")
     for types, own in by_types.items():
         places, seconds = _square(own, cache(numerals.read), path)
-        yield types, [place_of(name) for name in places], seconds * factor
+        yield types, list(filter(None, map(place_of, places))), seconds * factor
 
 
 def _rows(text: str, path: Path) -> tuple[dict[str, str], str, list[Row]]:
@@ -171,7 +171,9 @@ def _legs_of_matrix(header: Row, body: list[Row], types: str) -> tuple[float, li
     return seconds_in(corner), legs
 
 
-def _square(legs: list[_Leg], read_number: Any, path: Path) -> tuple[list[str], Array]:
+def _square(
+    legs: list[_Leg], read_number: Callable[[str], float], path: Path
+) -> tuple[list[str], Array]:
     places = list(dict.fromkeys(name for leg in legs for name in (leg.origin, leg.goal)))
     if len(places) > limits.PLACES:
         raise InputError(f"{path}: more than the limit of {limits.PLACES:,} places")
