@@ -44,7 +44,7 @@ def test_the_command_gives_the_rows_of_single_runs_in_order(tmp_path):
     assert "against nearest" in done.stdout
     assert "Too few seeds (2)" in done.stdout
     record = json.loads((tmp_path / "experiment.json").read_text())
-    assert (record["format"], record["seeds"]) == (2, [[3, 5]])
+    assert (record["format"], record["seeds"]) == (3, [[3, 5]])
     assert record["history"][0]["command"].startswith("tcbba compare lossy ")
     assert "numba" in record["history"][0]["versions"]
     for name in ("report.html", "tables.md", "tables.tex", "communication.png", "difference.pdf"):
