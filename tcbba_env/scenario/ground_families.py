@@ -17,7 +17,7 @@ ZONE_RADII = (30, 90)
 
 
 def inspection(family: ScriptedFamily, random: np.random.Generator) -> Fields:
-    """Each team has a base in its own strip, and is the first to hear of the faults there."""
+    """Each team has a base in its own strip, and each fault is reported to one team."""
     width, height = family.size
     strip = width / family.teams
     bases = [(strip * (team + 0.5), height / 2) for team in range(family.teams)]
@@ -35,7 +35,7 @@ def inspection(family: ScriptedFamily, random: np.random.Generator) -> Fields:
     tasks = []
     for index in range(family.teams * family.tasks_per_team):
         team = index // family.tasks_per_team
-        place = strip * (team + random.random()), height * random.random()
+        place = width * random.random(), height * random.random()
         tasks.append(
             _task(index, place, random)
             | {"team": team + 1, "known_to": "team"}
@@ -56,7 +56,7 @@ def _zone(size: Point, bases: list[Point], random: np.random.Generator) -> Field
     return {"polygon": (centre + spokes.T).round(3).tolist()}
 
 
-HOT_SPOTS_PER_TEAM = 2
+HOT_SPOTS_PER_TEAM = 1
 HOT_SPOT_SPREAD = 90
 
 

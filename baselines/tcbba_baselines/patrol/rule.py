@@ -37,10 +37,8 @@ CELL_SIZE = 1.0  # In ranges of the sensor.
 SPREAD = 0.7  # The same: how far round a task others are expected.
 PRIOR = 2.0  # What a cell is worth without any task near it, where one task near it counts 1.
 LIFETIME = 0.15  # Of the horizon: how long a task lasts, until some are known.
-PATIENCE = (
-    0.5  # Of a lifetime: added to every flight, so that the nearest cell does not always win.
-)
-TURF = 0.1  # What a cell is worth if another agent has started nearer to it.
+PATIENCE = 0.5  # Of a lifetime: added to every flight, or the nearest cell would always win.
+TURF = 0.3  # What a cell in another agent's turf is worth.
 RETHINK_STEPS = 5
 
 
@@ -76,7 +74,8 @@ def new_patrols(briefings: Sequence[Briefing]) -> Patrol:
     agents = [briefing.agent for briefing in briefings]
     cells = _grid(common, fleet)
     stacked = np.tile(cells, (count, 1))
-    stacked["share"] = np.where(_keepers(cells, fleet) == np.c_[agents], 1, TURF)
+    keepers = _keepers(cells, fleet, np.flatnonzero(common.sensor_ranges))
+    stacked["share"] = np.where(keepers == np.c_[agents], 1, TURF)
     reaches = np.array(common.sensor_ranges)[agents]
     watches = Watch.stack(
         count,
@@ -106,6 +105,26 @@ def _grid(briefing: Briefing, fleet: Array) -> Array:
     cells["rate"] = PRIOR
     cells["seen_at"] = -math.inf
     return cells
+
+
+def _keepers(cells: Array, fleet: Array, lookouts: Array) -> Array:
+    """The agent whose turf each cell is. World and fleet are halved again and again."""
+    keepers = np.full(len(cells), NONE)
+
+    def share_out(turf: Array, agents: Array) -> None:
+        if len(agents) == 1:
+            keepers[turf] = agents[0]
+        elif len(agents) and len(turf):
+            axis = max("xy", key=lambda axis: np.ptp(cells[axis][turf]))
+            turf = turf[np.argsort(cells[axis][turf], kind="stable")]
+            agents = agents[np.argsort(fleet[axis][agents], kind="stable")]
+            half = len(agents) // 2
+            border = len(turf) * half // len(agents)
+            share_out(turf[:border], agents[:half])
+            share_out(turf[border:], agents[half:])
+
+    share_out(np.arange(len(cells)), lookouts)
+    return keepers
 
 
 @lazy
