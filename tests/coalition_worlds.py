@@ -2,7 +2,8 @@
 
 from random import Random
 
-from tcbba_env import Scenario
+from tcbba_env import Scenario, load_allocator
+from tcbba_env.allocators.registry import installed
 from worlds import connected_edges, with_network, world
 
 TYPES = ("A", "B", "C")
@@ -67,3 +68,9 @@ def fault(result):
     if result.deadlock:
         return f"a deadlock at {result.deadlock}"
     return None if result.converged else "planning did not converge"
+
+
+def takers():
+    """The registered allocators that refuse none of the keys of these worlds."""
+    keys = {"needs", "after", "objective"}
+    return [name for name in installed() if not keys & set(load_allocator(name).refuses)]

@@ -19,6 +19,9 @@ from tcbba_baselines.patrol.option import MayPatrol
 from tcbba_env import Briefing, Insight
 from tcbba_env.kit import DONE, NONE, PER_POINT, Hears, new_boards
 
+# What a planner refuses that gives each task to one agent, for its reward, in any order.
+SOLO_ONLY: tuple[str, ...] = ("needs", "after", "objective")
+
 
 @dataclass(frozen=True, kw_only=True)
 class ThreeChoices(MayPatrol):
@@ -29,7 +32,7 @@ class ThreeChoices(MayPatrol):
         talk: "board", "tuned", or a function from a table of waiting items to a weight for each.
     """
 
-    refuses = ("needs", "after", "objective")
+    refuses = SOLO_ONLY
     resolution = 1 / PER_POINT
 
     utility: UtilityChoice = "gain"

@@ -12,6 +12,7 @@ from tcbba_baselines.agent.departure import (
     BIDDING,
     IN_FLIGHT,
     STARTING,
+    is_late,
     move_anchor,
     must_leave,
 )
@@ -101,8 +102,7 @@ def _take_stock_in_flight(agent: Agent, view: View, route: Array) -> None:
             memory.choose_at = min(memory.choose_at, _time_to_choose(agent, view, route))
     flies_in_vain = view.me.activity == FLYING and not holds(agent, int(view.me.task))
     memory.must_choose |= flies_in_vain or view.now >= memory.choose_at
-    if agent.rules.uncertainty > 0:
-        memory.must_choose |= not can_fly(agent.rules, view, route)
+    memory.must_choose |= is_late(agent.rules, view, route)
 
 
 @inline

@@ -7,9 +7,11 @@ from tcbba_env.kit import (
     FLYING,
     NONE,
     AgentRow,
+    Array,
     Record,
     Rules,
     View,
+    can_fly,
     copy_record,
     inline,
     travel_time,
@@ -53,6 +55,12 @@ def must_leave(progress: Progress, rules: Rules, view: View) -> bool:
         return False
     spare = me.start - view.now - travel_time(rules, me, me, view.tasks[int(me.task)])
     return spare < (NOTICE_ROUNDS + progress.delay) * rules.step_seconds
+
+
+@inline
+def is_late(rules: Rules, view: View, route: Array) -> bool:
+    """Bad luck has cost it a task of its route."""
+    return rules.uncertainty > 0 and not can_fly(rules, view, route)
 
 
 @inline

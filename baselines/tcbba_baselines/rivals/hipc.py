@@ -271,6 +271,8 @@ def _check_predictions(plan: JointPlan, view: View) -> None:
 
 def _in_groups(stack: Any, count: int) -> Any:
     """A stack as `count` stacks of equal length."""
+    if hasattr(stack, "ground"):  # Rules with a ground are not stacked: all share them.
+        return stack
     if isinstance(stack, tuple):
         return type(stack)(*(_in_groups(part, count) for part in stack))
     return stack.reshape(count, len(stack) // count, *stack.shape[1:])

@@ -7,6 +7,8 @@ from numbers import Integral
 
 import numpy as np
 
+from tcbba_baselines.agent.allocator import SOLO_ONLY
+from tcbba_baselines.agent.departure import is_late
 from tcbba_baselines.agent.fleet import Fleet
 from tcbba_baselines.onboard.workspace import connect, explain, has_news, look, new_workspaces, wake
 from tcbba_baselines.patrol.option import MayPatrol
@@ -19,7 +21,6 @@ from tcbba_env.kit import (
     FLEET,
     FOUND_TAKEN,
     LAUNCH,
-    MEETING_KEYS,
     NONE,
     Actions,
     CompiledAgents,
@@ -33,6 +34,7 @@ from tcbba_env.kit import (
     kernel,
     listen,
     new_boards,
+    new_rules,
     note_of,
     post,
     repeat_all,
@@ -57,7 +59,7 @@ class Gossip(MayPatrol):
         circle: The most agents that one plans for, itself included.
     """
 
-    refuses = MEETING_KEYS
+    refuses = SOLO_ONLY
     hears: Hears = field(default="merged", init=False)
     iterations: int = 150
     circle: int = 12
@@ -81,6 +83,7 @@ class Gossip(MayPatrol):
         ]
         state = GossipAgent(
             new_workspaces(count, tasks, fleet.rules),
+            new_rules(common, count),
             boards,
             Talk.stack(count, thrifty=[planner.links.has_thin_trunks for planner in planners]),
             in_crew=np.zeros((count, len(common.teams)), bool),
@@ -101,6 +104,7 @@ def act(agent: GossipAgent, view: View, action: Actions) -> bool:
         repeat_all(board, view)
     talk.agreed = view.agreed != BUSY
     must_wake = _has_heard(agent) or _has_seen(agent, view, action) or talk.agreed or takes_off
+    must_wake |= view.flying and is_late(agent.rules, view, action.route)
     if must_wake or has_news(agent.workspace, view):
         look(agent.workspace, view)
     if must_wake:

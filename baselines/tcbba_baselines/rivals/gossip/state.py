@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from tcbba_baselines.onboard.workspace import Workspace
-from tcbba_env.kit import Array, Board, Record
+from tcbba_env.kit import Array, Board, Record, Rules
 
 STAGES = ("exchanging states", "passing on the best plan", "agreed", "flying")
 MEETING, SEARCHING, AGREED, IN_FLIGHT = range(len(STAGES))
@@ -18,6 +18,7 @@ class Talk(Record):
 
 class GossipAgent(NamedTuple):
     workspace: Workspace
+    rules: Rules
     board: Board
     talk: Talk
     in_crew: Array  # bool[n]: only their notes wake the planner
