@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -19,6 +20,7 @@ PLAN_ENDINGS = (".csv", ".geojson")
 CSV_FORMAT = 2
 GEOJSON_FORMAT = 1
 _KEYS = ("agent", "order", "task")
+_OPENING = 5_000  # Letters, within which the header must stand.
 
 
 @dataclass
@@ -63,18 +65,21 @@ def read_plan(path: Path) -> SavedPlan:
 
 
 def _rows(text: str, path: Path) -> Iterator[tuple[str, dict[str, Any]]]:
-    separator = max(",;\t", key=text.partition("\n")[0].count)
-    reader = csv.DictReader(io.StringIO(text), delimiter=separator, restval="")
+    header = re.search(r"^(?=.*agent)(?=.*order).*task.*", text[:_OPENING], re.I | re.M)
+    if header is None:
+        raise InputError(f"{path}: not a plan: it lacks the columns agent, order and task")
+    above = text.count("\n", 0, header.start())
+    separator = max(",;\t", key=header[0].count)
+    reader = csv.DictReader(io.StringIO(text[header.start() :]), delimiter=separator, restval="")
     try:
         reader.fieldnames = [name.strip().casefold() for name in reader.fieldnames or ()]
-        if not set(_KEYS) <= set(reader.fieldnames):
-            raise InputError(f"{path}: not a plan: it lacks the columns agent, order and task")
         for row in reader:
-            if any(row.values()):
+            cells = {key: from_text(row.get(key, "")) for key in _KEYS}
+            if "".join(cells.values()).strip():
                 _check_format(row.get("format") or "1", CSV_FORMAT, path)
-                yield f"line {reader.line_num}", {key: from_text(row[key]) for key in _KEYS}
+                yield f"line {above + reader.line_num}", cells
     except csv.Error as error:
-        raise InputError(f"{path}: line {reader.line_num}: {error}") from None
+        raise InputError(f"{path}: line {above + reader.line_num}: {error}") from None
 
 
 def _features(text: str, path: Path) -> Iterator[tuple[str, dict[str, Any]]]:
@@ -90,7 +95,7 @@ def _features(text: str, path: Path) -> Iterator[tuple[str, dict[str, Any]]]:
 
 
 def _check_format(version: str, newest: int, path: Path) -> None:
-    if version.strip() not in map(str, range(1, newest + 1)):
+    if version.strip().removesuffix(".0") not in map(str, range(1, newest + 1)):
         raise InputError(
             f"{path}: format {brief(version)} is none of those up to {newest}, which this version "
             "reads; upgrade tcbba-env"

@@ -12,6 +12,7 @@ from pydantic import (
     Field,
     SerializerFunctionWrapHandler,
     ValidationInfo,
+    field_serializer,
     field_validator,
     model_serializer,
     model_validator,
@@ -206,6 +207,11 @@ class TravelTimes(_Model):
     @classmethod
     def _is_whole(cls, given: Any, info: ValidationInfo) -> Any:
         return whole_table(info.data["places"], given) if "places" in info.data else ()
+
+    @field_serializer("seconds")
+    def _as_it_is(self, seconds: Any) -> Any:
+        """With a plain validator, pydantic's own way warns of each table."""
+        return seconds
 
 
 class Scenario(_Model):

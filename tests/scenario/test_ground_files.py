@@ -115,7 +115,7 @@ PAIRS = "yard,A,60\nyard,7,120\nA,yard,90\nA,7,30\n7,yard,150\n7,A,180\n"
     [
         "from,to,seconds\n" + PAIRS,
         "Roads\n\nOrigin,Destination,Duration (s)\n" + PAIRS,
-        ",yard,A,7\nyard,0,60,120\nA,90,,30\n7,150,180,0\n",
+        ",YARD,a,7\nyard,0,60,120\nA,90,,30\n7,150,180,0\n",
         "types: Van\nminutes;base;a;7\n7;2,5;3;-\nbase;0;1;2\na;1,5;0;0,5\n",
         "a0\tA\t7\na0\t0\t60\t120\nA\t90\t0\t30\n7\t150\t180\t0\n",
     ],

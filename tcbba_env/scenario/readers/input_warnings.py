@@ -58,8 +58,8 @@ def warn_of_likely_mistakes(scenario: Scenario, source: str) -> None:
 
 
 def _warn_of_barred_tasks(scenario: Scenario, source: str) -> None:
-    can_serve = to_world(scenario).can_serve.any(axis=0)
     without = to_world(scenario.replace(zones=())).can_serve.any(axis=0)
+    can_serve = to_world(scenario).can_serve.any(axis=0)
     if barred := [scenario.tasks[task].id for task in np.flatnonzero(without & ~can_serve)]:
         warn(source, f"the zones keep every agent that could serve them from {brief(barred)}")
 

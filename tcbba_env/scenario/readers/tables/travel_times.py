@@ -77,22 +77,27 @@ def _read(
     """The types, the places and the seconds of each table in the file."""
     settings, separator, rows = _rows(read_text(path), path)
     factor, legs = _legs(rows, settings.get("type", ""), path)
+    place_of = cache(lambda name: names.get(name) or names.get(loosely(from_text(name))))
+    named = dict.fromkeys(name for leg in legs for name in (leg.origin, leg.goal))
+    unknown = [name for name in named if not place_of(name)]
+    spellings: dict[str | Point, str] = {}  # The first for each place.
+    alike = {name: spellings.setdefault(it, name) for name in named if (it := place_of(name))}
+    if len(spellings) > limits.PLACES:
+        raise InputError(f"{path}: more than the limit of {limits.PLACES:,} places")
     numerals = Numerals(((leg.time, np.inf) for leg in legs), points_are_usual=separator == ",")
     if "decimal" in settings:
         with errors_at(f"{path}, decimal"):
             numerals.declare(settings["decimal"])
-    place_of = cache(lambda name: names.get(name) or names.get(loosely(from_text(name))))
     by_types = defaultdict(list)
-    for leg in legs:
-        if place_of(leg.origin) and place_of(leg.goal):
-            by_types[leg.types].append(leg)
-    unknown = {name: None for leg in legs for name in (leg.origin, leg.goal) if not place_of(name)}
+    for line, types, origin, goal, time in legs:
+        if origin in alike and goal in alike:
+            by_types[types].append(_Leg(line, types, alike[origin], alike[goal], time))
     if not by_types:
         raise InputError(
             f"{path}: has no times between the mission's tasks and agents, by their ids"
         )
     if unknown:
-        warn(str(path), f"ignored the places that the mission lacks: {brief(list(unknown))}")
+        warn(str(path), f"ignored the places that the mission lacks: {brief(unknown)}")
     for types, own in by_types.items():
         places, seconds = _square(own, cache(numerals.read), path)
         yield types, list(filter(None, map(place_of, places))), seconds * factor
@@ -158,7 +163,7 @@ def _legs(rows: list[Row], types: str, path: Path) -> tuple[float, list[_Leg]]:
 
 def _legs_of_matrix(header: Row, body: list[Row], types: str) -> tuple[float, list[_Leg]]:
     """Rows are from, and columns to. The corner may name the unit, or be left out."""
-    has_corner = header.cells[0] not in {row.cells[0] for row in body}
+    has_corner = loosely(header.cells[0]) not in {loosely(row.cells[0]) for row in body}
     corner, *goals = header.cells if has_corner else ["", *header.cells]
     legs = []
     for row in body:
@@ -175,8 +180,6 @@ def _square(
     legs: list[_Leg], read_number: Callable[[str], float], path: Path
 ) -> tuple[list[str], Array]:
     places = list(dict.fromkeys(name for leg in legs for name in (leg.origin, leg.goal)))
-    if len(places) > limits.PLACES:
-        raise InputError(f"{path}: more than the limit of {limits.PLACES:,} places")
     index = {name: at for at, name in enumerate(places)}
     times = np.full((len(places), len(places)), np.nan)
     lines = {}

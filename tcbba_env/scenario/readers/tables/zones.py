@@ -61,10 +61,11 @@ def settle_zones(draft: Draft, points: list[Entry], types: dict[str, str]) -> No
     """Once all is in metres. `types` has the spelling of each type that the points name."""
     zones = [zone for zone in draft.zones if not _is_outline(zone, points)]
     if sum(len(zone.values["polygon"]) - 1 for zone in zones) > limits.CORNERS:
-        raise InputError(
-            f"{draft.source}: the polygons have more than the limit of {limits.CORNERS:,} corners "
-            f"for zones; simplify them, or {WAY_OUT}"
-        )
+        cause = f"the polygons have more than the limit of {limits.CORNERS:,} corners for zones"
+        if draft.agents or any(zone.values["is_marked"] for zone in zones):
+            raise InputError(f"{draft.source}: {cause}; simplify them, or {WAY_OUT}")
+        warn(draft.source, f"{cause}, so all are ignored and agents fly straight through them")
+        zones = []  # As of an export with a town's buildings.
     if unmarked := [zone for zone in zones if not zone.values["is_marked"]]:
         others = f" (as are {len(unmarked) - 1:,} more)" * (len(unmarked) > 1)
         warn(
