@@ -1,5 +1,7 @@
 """What the briefing says of all agents, and who competes with whom."""
 
+from functools import cached_property
+
 import numpy as np
 
 from tcbba_env import Briefing, InputError
@@ -70,6 +72,14 @@ class Fleet:
         self.starts = first_states(briefing)
         self._skills = serving(briefing)
 
+    @cached_property
+    def _bases(self) -> Array:
+        """bool[agents, points at which several start]"""
+        starts = self.starts["x"] + 1j * self.starts["y"]
+        points, counts = np.unique(starts, return_counts=True)
+        at_base: Array = starts[:, None] == points[counts > 1]
+        return at_base
+
     def can_serve(self, tasks: Array) -> Array:
         """bool[agents, tasks]"""
         columns = np.minimum(tasks["type"] + 1, self._skills.shape[1] - 1)
@@ -81,10 +91,21 @@ class Fleet:
         _measure(self.rules, self.starts, places, lengths)
         return lengths
 
-    def crew(self, agent: int, tasks: Array | None = None, among: Array | bool = True) -> Array:
-        """The agent and those that compete with it. All do if one of `tasks` has no type."""
+    def crew(
+        self,
+        agent: int,
+        tasks: Array | None = None,
+        among: Array | bool = True,
+        by_base: bool = False,
+    ) -> Array:
+        """The agent and those that compete with it. All do if one of `tasks` has no type.
+
+        With `by_base`, so do agents that start at the same point.
+        """
         first_column = 0 if tasks is not None and (tasks["type"] < 0).any() else 1
-        skills = self._skills[:, first_column:] & np.c_[among]
-        members = competitors(skills, [agent], through_others=True)[0]
+        skills = self._skills[:, first_column:]
+        if by_base:
+            skills = np.hstack((skills, self._bases))
+        members = competitors(skills & np.c_[among], [agent], through_others=True)[0]
         members[agent] = True
         return np.flatnonzero(members)

@@ -6,13 +6,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from tcbba_baselines.agent.fleet import Fleet
-from tcbba_baselines.onboard.agenda import has_meetings
 from tcbba_baselines.patrol.option import MayPatrol
 from tcbba_baselines.shared_plan.led.leader import led_agents
 from tcbba_baselines.shared_plan.notes import note_visits, read_notes
 from tcbba_baselines.shared_plan.planning import needs_plan, replan
 from tcbba_baselines.shared_plan.state import CrewAgent, new_agents
-from tcbba_baselines.shared_plan.tactics import choose_tactics, is_worth_leading
+from tcbba_baselines.shared_plan.tactics import choose_tactics, is_worth_leading, needs_one_plan
 from tcbba_baselines.shared_plan.tasks import take_in_tasks
 from tcbba_baselines.shared_plan.telling import give_up_leftovers, speak
 from tcbba_baselines.silent.allocator import Silent, check_effort
@@ -45,7 +44,7 @@ class SharedPlan(MayPatrol):
 
     def agents(self, briefings: Sequence[Briefing]) -> CompiledAgents:
         fleet = Fleet(briefings[0])
-        if has_meetings(briefings[0]):
+        if needs_one_plan(briefings[0]):
             if is_worth_leading(briefings[0]):
                 return led_agents(briefings, fleet, self.effort)
         elif (tactics := choose_tactics(briefings[0], fleet, self.effort)) is not None:

@@ -10,9 +10,12 @@ MOST_MEMBERS = 16  # Every member repeats the crew's search, so larger crews are
 
 
 def crew(fleet: Fleet, agent: int, by_team: bool) -> Array:
-    """The agent and those that compete with it for tasks that have a type."""
+    """The agent and those that compete with it for tasks that have a type.
+
+    A task of no type falls to the nearest start, so agents that share a base are one crew too.
+    """
     teams = fleet.starts["team"]
-    return fleet.crew(agent, among=(teams == teams[agent]) | (not by_team))
+    return fleet.crew(agent, among=(teams == teams[agent]) | (not by_team), by_base=True)
 
 
 def largest_crew(briefing: Briefing, fleet: Fleet, by_team: bool) -> int:
@@ -37,6 +40,14 @@ def count_servers(briefing: Briefing) -> Array:
     counts = np.zeros((briefing.teams[-1] + 1, skills.shape[1]), np.int64)
     np.add.at(counts, list(briefing.teams), skills)
     return counts
+
+
+def trunk_links(briefing: Briefing) -> Array:
+    """bool[teams, teams]"""
+    linked = np.zeros((briefing.teams[-1] + 1,) * 2, bool)
+    for row, neighbours in zip(linked, briefing.trunks, strict=False):
+        row[list(neighbours)] = True
+    return linked
 
 
 def choose_receivers(briefing: Briefing, fleet: Fleet, lone_only: bool) -> Array:

@@ -31,6 +31,8 @@ def add_task(forecast: Forecast, rules: Rules, first: AgentRow, task: TaskRow) -
     if forecast.tasks == 0:
         forecast.x, forecast.y = first.x, first.y
     flight = LEG_SHARE * travel_time(rules, first, forecast, task)
+    if flight > rules.horizon:  # Zones may leave no way at all.
+        flight = forecast.flight
     forecast.x, forecast.y = task.x, task.y
     forecast.tasks += 1
     forecast.value += (task.value - forecast.value) / forecast.tasks

@@ -8,7 +8,13 @@ import numpy as np
 from tcbba_baselines.agent.fleet import Fleet
 from tcbba_baselines.search.annealing import Annealer, new_annealer
 from tcbba_baselines.search.routes import new_plan
-from tcbba_baselines.shared_plan.crews import choose_receivers, count_servers, crew, nearest_members
+from tcbba_baselines.shared_plan.crews import (
+    choose_receivers,
+    count_servers,
+    crew,
+    nearest_members,
+    trunk_links,
+)
 from tcbba_baselines.shared_plan.forecast import Forecast
 from tcbba_baselines.shared_plan.tactics import Tactics
 from tcbba_env import Briefing
@@ -59,6 +65,7 @@ class CrewAgent(NamedTuple):
     skills: Array  # bool[n, types]
     servers: Array  # int[teams, types]
     receivers: Array  # int[teams, types]
+    linked: Array  # bool[T, T]: by a trunk
     members: Array  # int[k]
     ranks: Array  # int[k]: 0 to k - 1
     legs: Array  # AgentRow[k]: each member where its present leg began
@@ -102,6 +109,7 @@ def new_agents(briefings: Sequence[Briefing], fleet: Fleet, tactics: Tactics) ->
         _copies(serving(common), count),
         _copies(count_servers(common), count),
         _copies(choose_receivers(common, fleet, lone_only), count),
+        _copies(trunk_links(common), count),
         members=padded,
         ranks=_copies(np.arange(largest), count),
         legs=fleet.starts[padded],

@@ -3,6 +3,7 @@
 import math
 
 from tcbba_baselines.agent.fleet import Fleet
+from tcbba_baselines.onboard.agenda import has_meetings
 from tcbba_baselines.shared_plan.crews import MOST_MEMBERS, largest_crew
 from tcbba_env import Briefing
 from tcbba_env.kit import Record
@@ -50,7 +51,7 @@ def choose_tactics(briefing: Briefing, fleet: Fleet, effort: float) -> Tactics |
     trunks = briefing.channels == "team"
     is_prompt = briefing.loss == briefing.fading == briefing.delay == briefing.jitter == 0
     reliable = briefing.all_hear and is_prompt
-    needs_notes = briefing.sensors or briefing.failures or not reliable
+    needs_notes = briefing.sensors or briefing.failures or briefing.uncertainty > 0 or not reliable
     capacity = _capacity(briefing)
     is_hopeless = capacity < (LEAST_WITH_SENSORS if briefing.sensors else LEAST_TO_TALK)
     is_thin = capacity < (LEAST_WITH_NOTES if needs_notes else LEAST_IN_STEP)
@@ -87,13 +88,21 @@ def choose_tactics(briefing: Briefing, fleet: Fleet, effort: float) -> Tactics |
     )
 
 
+def needs_one_plan(briefing: Briefing) -> bool:
+    """For the whole fleet. Where tasks are news, crews answer mere delays better by their notes."""
+    is_only_uncertain = not (briefing.coupling_columns or briefing.seeks_makespan)
+    return has_meetings(briefing) and not (is_only_uncertain and briefing.news)
+
+
 def is_worth_leading(briefing: Briefing) -> bool:
     """Where agents must meet. Without surprises, a common plan needs no word."""
     stays_linked = briefing.all_hear or briefing.radio_range == briefing.trunk_range == math.inf
     has_mishaps = briefing.failures or briefing.uncertainty > 0
-    has_cause = briefing.news or (has_mishaps and stays_linked)
+    has_cause = (briefing.news or has_mishaps) and stays_linked
     steps = briefing.horizon / briefing.step_seconds
     heard = _fair_share(briefing) * len(briefing.teams) * steps * (1 - briefing.loss)
+    if briefing.channels == "team" and briefing.teams[-1] > 0:
+        heard = min(heard, briefing.team_bitrate / 8 * briefing.horizon * (1 - briefing.loss))
     is_ample = heard >= BYTES_TO_LEAD * briefing.task_slots
     return has_cause and is_ample and _capacity(briefing) > 0
 

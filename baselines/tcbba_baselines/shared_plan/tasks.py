@@ -8,9 +8,10 @@ import math
 from tcbba_baselines.agent.fleet import can_serve
 from tcbba_baselines.shared_plan.forecast import add_task
 from tcbba_baselines.shared_plan.state import CrewAgent
-from tcbba_env.kit import NONE, TaskRow, View, helper, inline, leg_length, type_column
+from tcbba_env.kit import NONE, TaskRow, View, helper, inline, leg_length, time_to_end, type_column
 
 REPEAT_AFTER = 0.4  # Paces.
+MUCH_NEARER = 0.8
 
 
 @helper
@@ -95,7 +96,8 @@ def _find(agent: CrewAgent, view: View, target: int) -> None:
     if tactics.by_team and (is_home or tactics.sensors):
         team = int(view.me.team)
         column = type_column(task, agent.servers.shape[1])
-        if not agent.servers[team, column] and agent.receivers[team, column] != NONE:
+        is_beyond_us = not agent.servers[team, column] and agent.receivers[team, column] != NONE
+        if is_beyond_us or _nearer_team(agent, task) != NONE:
             entry.for_trunk = tactics.trunks
             entry.for_radio |= status.leads and not tactics.trunks
 
@@ -141,7 +143,28 @@ def receiver(agent: CrewAgent, task: TaskRow) -> int:
     """The team that gets a task if its own team hands it over, or NONE."""
     if not 0 <= task.team < len(agent.receivers):
         return NONE
+    nearer = _nearer_team(agent, task)
+    if nearer != NONE:
+        return nearer
     return int(agent.receivers[int(task.team), type_column(task, agent.receivers.shape[1])])
+
+
+@helper
+def _nearer_team(agent: CrewAgent, task: TaskRow) -> int:
+    """One at the end of a trunk, if its agents keep to a base that is much nearer the task."""
+    if not (agent.tactics.trunks and 0 <= task.team < len(agent.linked)):
+        return NONE
+    nearest = NONE
+    own = least = math.inf
+    for index, start in enumerate(agent.starts):
+        if start.has_end and can_serve(agent.skills, index, task):
+            flight = time_to_end(agent.rules, start, task)
+            if start.team == task.team:
+                own = min(own, flight)
+            elif agent.linked[int(task.team), int(start.team)] and flight < least:
+                nearest = int(start.team)
+                least = flight
+    return nearest if least < MUCH_NEARER * own < math.inf else NONE
 
 
 @inline
@@ -158,6 +181,7 @@ def _is_ours(agent: CrewAgent, task: TaskRow, was_told: bool) -> bool:
     if tactics.by_team and tactics.news and 0 <= task.team < len(agent.servers):
         team = int(task.team)
         is_handed_over = was_told and team != agent.starts[agent.status.index].team
+        is_handed_over |= _nearer_team(agent, task) != NONE
         if is_handed_over or not agent.servers[team, type_column(task, agent.servers.shape[1])]:
             team = receiver(agent, task)
     nearest = NONE
