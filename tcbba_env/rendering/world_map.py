@@ -315,8 +315,10 @@ class WorldMap:
             written.append(surface.blit(text, label))
             late = 0 if snapshot.late is None or snapshot.over else snapshot.late[index]
             if late > _LATE_STEPS * self.scene.scenario.step_seconds:
-                beside = label.right + 3, label.centery
-                written.append(write(surface, late_text(late), beside, ALARM, 10))
+                is_left = outward[0] < -0.1
+                beside = label.left - 3 if is_left else label.right + 3, label.centery
+                anchor = "midright" if is_left else "midleft"
+                written.append(write(surface, late_text(late), beside, ALARM, 10, anchor=anchor))
 
 
 def late_text(seconds: float) -> str:

@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import runpy
 import zlib
 from collections import defaultdict
 from pathlib import Path
@@ -10,10 +11,12 @@ from statistics import fmean
 
 import pytest
 
+from support import ROOT
 from sweep_support import rows
 from tcbba_env import Agent, InputError, InputWarning, Planner, Scenario, Task
-from tcbba_env.benchmark import compare, published
+from tcbba_env.benchmark import compare, leaderboard, published
 from tcbba_env.benchmark.results import ADDED_IN_FORMAT_3
+from tcbba_env.benchmark.storing import shipped
 
 
 def errands(seed):
@@ -93,6 +96,25 @@ def test_a_folder_of_format_2_is_extended(tmp_path, no_plots):
     assert not list(tmp_path.glob("runs-edited*"))
 
 
+@pytest.mark.slow
+def test_a_family_joins_the_leaderboard_and_who_refuses_it_keeps_a_rank(tmp_path, monkeypatch):
+    script = runpy.run_path(ROOT / "measurements" / "leaderboard.py")
+    monkeypatch.setattr(shipped, "FOLDER", tmp_path)
+    monkeypatch.setitem(script["remake"].__globals__, "ROOT", tmp_path)
+    old, new = "narrowband:tasks=4", "rescue:teams=1,tasks=4"
+    rows = ["search:iterations=10", "nearest"]
+    script["remake"](shipped.Protocol(7, [old], 2, 2000), rows, [], 1)
+    before = shipped.read_shipped(7).runs
+    script["remake"](shipped.Protocol(7, [old, new], 2, 2000), rows, [], 1)
+    with pytest.warns(InputWarning, match="Refused by mine"):
+        board = leaderboard({"mine": "nearest"}, jobs=1)
+    assert set(before) < set(board.runs)  # Even in seconds, so they were not flown again.
+    for row in (board.overall["nearest"], board.overall["mine"]):
+        assert (row.rank, row.audit, row.shares[new]) == (1, "passed", 0)
+    assert "Refused by mine, nearest: rescue" in str(board)
+
+
+@pytest.mark.slow
 def test_our_row_stands_among_the_published_ones(monkeypatch):
     monkeypatch.setattr(published, "INSTANCES", 1)
     with pytest.warns(InputWarning, match="Refused by nearest"):
