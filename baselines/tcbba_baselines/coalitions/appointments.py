@@ -1,7 +1,7 @@
 """When an agent plans, when it sets out, and what it does if partners are late or never come.
 
 In flight, an agent stays where it is until it must leave for its first task. Then it makes an
-appointment there. Both planners keep appointments, and fill their empty places first.
+appointment there. Both planners keep appointments, and fill their empty places.
 """
 
 import math
@@ -9,8 +9,9 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from tcbba_baselines.agent.departure import AGREED, BIDDING, IN_FLIGHT
-from tcbba_baselines.coalitions.state import Partner
-from tcbba_baselines.coalitions.tasks import MOST_TRIES
+from tcbba_baselines.coalitions.notes import COMING, notice_absences, to_time
+from tcbba_baselines.coalitions.state import Claim, Partner
+from tcbba_baselines.coalitions.tasks import MOST_TRIES, precedes_appointment
 from tcbba_env.kit import (
     DONE,
     FOUND_TAKEN,
@@ -120,7 +121,7 @@ def _keep_appointment(partner: Partner, view: View) -> None:
     if agent.statuses[appointment.task].done or not stop.in_time:
         _cancel(partner)
     elif appointment.is_serving:  # A member has failed, and the service was broken off.
-        _doubt_partners(partner, view, view.step)
+        _doubt_awaited(partner, view, view.step)
         _make(partner, view, appointment.task)
     elif not is_there and abs(ready - appointment.ready) > partner.pace.notice:
         appointment.ready = ready
@@ -140,32 +141,49 @@ def _time_out(partner: Partner) -> float:
 
 @inline
 def _wait_in_vain(partner: Partner, view: View) -> None:
-    """Plan without those who have been silent. After a few tries, leave the task."""
-    appointment = partner.appointment
-    prospect = partner.prospects[appointment.task]
+    """Plan without those who are overdue and silent. After a few tries, leave the task."""
+    task = partner.appointment.task
+    prospect = partner.prospects[task]
+    for claim in partner.claims[: partner.reading.claims]:
+        partner.awaited[claim.agent] |= _must_come_first(partner, claim.task)
+    for claim in partner.claims[: partner.reading.claims]:
+        partner.awaited[claim.agent] &= not _is_excuse(partner, view, claim)
     steps = int(partner.pace.patience / partner.agent.rules.step_seconds)
-    _doubt_partners(partner, view, view.step - steps)
-    prospect.tries += 1
+    has_doubts = _doubt_awaited(partner, view, view.step - steps)
+    prospect.tries += has_doubts or prospect.start < view.now
     if prospect.tries < MOST_TRIES:
-        _make(partner, view, appointment.task)
+        _make(partner, view, task)
     else:
         _cancel(partner)
 
 
+@inline
+def _must_come_first(partner: Partner, task: int) -> bool:
+    return precedes_appointment(partner, task) and not partner.agent.statuses[task].done
+
+
+@inline
+def _is_excuse(partner: Partner, view: View, claim: Claim) -> bool:
+    """Its agent has said that it is still on its way, or still busy elsewhere."""
+    row = view.tasks[claim.task]
+    until = to_time(partner, row, claim.ready)
+    if claim.task != partner.appointment.task:
+        until += row.duration
+    return bool(claim.kind >= COMING and until >= view.now)
+
+
 @helper
-def _doubt_partners(partner: Partner, view: View, silent_since: int) -> None:
-    """Those that the appointment depends on: its members, and those of its predecessors."""
+def _doubt_awaited(partner: Partner, view: View, silent_since: int) -> bool:
+    """Returns whether there are any."""
     board = partner.agent.board
-    for earlier in partner.coupling.after[partner.appointment.task]:
-        if earlier != NONE and not partner.agent.statuses[earlier].done:
-            index = partner.prospects[earlier].first_claim
-            while index != NONE:
-                partner.awaited[partner.claims[index].agent] = True
-                index = partner.claims[index].following
+    has_doubts = False
     for agent, is_awaited in enumerate(partner.awaited):
         is_missing = is_awaited and agent != board.state.me and not _is_here(view.waiting, agent)
         if is_missing and board.authors[agent].seen < silent_since:
             partner.doubts[agent] = view.step
+            has_doubts = True
+    notice_absences(partner)
+    return has_doubts
 
 
 @inline

@@ -31,6 +31,7 @@ from tcbba_baselines.coalitions.tasks import (
     is_wanted,
     note_members,
     opening_time,
+    precedes_appointment,
 )
 from tcbba_env.kit import (
     DONE,
@@ -144,7 +145,8 @@ def _list_lots(bundle: Bundle, view: View) -> None:
         may_bid = agent.statuses[task].eligible and is_for_sale(agent, task)
         is_refused = bundle.barred[task] or prospect.tries >= MOST_TRIES
         lot.is_fixed = is_coupled or bundle.bidding.fixes_all
-        lot.is_for_sale = may_bid and not is_refused and not _clashes(partner, task)
+        clashes = task == partner.appointment.task or precedes_appointment(partner, task)
+        lot.is_for_sale = may_bid and not (is_refused or clashes)
         lot.is_settled = False
         lot.cap = DONE
         lot.round_trip = bundle.round_trips[task]
@@ -152,17 +154,6 @@ def _list_lots(bundle: Bundle, view: View) -> None:
         prospect.opens = opening_time(partner, view.tasks, task)
         if task == partner.appointment.task and partner.appointment.is_serving:
             prospect.opens = view.tasks[task].earliest
-
-
-@inline
-def _clashes(partner: Partner, task: int) -> bool:
-    """It is the agent's appointment, or must come before that."""
-    appointed = partner.appointment.task
-    clashes = task == appointed
-    if appointed != NONE:
-        for earlier in partner.coupling.after[appointed]:
-            clashes |= earlier == task
-    return clashes
 
 
 @inline

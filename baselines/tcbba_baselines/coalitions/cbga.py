@@ -51,7 +51,9 @@ from tcbba_env.kit import (
     versions_hash,
 )
 
-QUIET_AIRTIMES = 3  # Between two notes with new offers. Chosen on training worlds.
+# These were chosen on training worlds.
+QUIET_AIRTIMES = 3  # Between two notes with new offers.
+GRACE_NOTICES = 3  # In flight, the time that a team has to fill a task by itself.
 
 
 @by_reference
@@ -126,7 +128,7 @@ def new_auctions(
     )
     standings = Standing.zeros(count, tasks)
     standings["unfilled_since"] = NONE
-    grace = 3 * (1 + common.delay + common.jitter)  # For a call, an answer and the outcome.
+    grace = np.ceil(GRACE_NOTICES * bundles.partner.pace["notice"] / common.step_seconds)
     work = Teamwork.stack(count, shares=sharing, grace=grace, cut=tasks)
     return Auction(bundles, Team(work, standings, np.zeros((count, room), np.uint8)))
 

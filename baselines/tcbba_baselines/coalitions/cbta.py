@@ -172,7 +172,6 @@ def _read_notes(timetable: Timetable, view: View) -> None:
             end.task = NONE
         if other == me:
             end.task = partner.appointment.task
-            end.free_at = end.free_at if end.task == NONE else partner.appointment.ready
         if end.task == NONE:
             end.free_at = max(end.free_at, view.now)
         if partner.absent[other]:

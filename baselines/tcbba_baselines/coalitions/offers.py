@@ -7,6 +7,7 @@ from tcbba_baselines.agent.state import Agent
 from tcbba_baselines.agent.utility import bid_on_offer, is_gain
 from tcbba_baselines.coalitions.notes import FOR_EVER, to_ticks, to_time
 from tcbba_baselines.coalitions.state import Partner
+from tcbba_baselines.coalitions.tasks import share_of_worth
 from tcbba_env.kit import (
     NO_BID,
     Path,
@@ -63,8 +64,8 @@ def make_offer(
         return
     share = path.tasks[candidate]  # The task as this agent would have it.
     share.earliest = opens
-    share.value = prospect.worth * math.exp(-task.discount * (opens - task.earliest))
-    share.value /= prospect.size
+    share.value = share_of_worth(prospect, task, opens)
+    share.discount = prospect.discount
     time_path(path)
     best = 0.0
     waits = 0.0  # At the stops behind the gap.

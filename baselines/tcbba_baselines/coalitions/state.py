@@ -62,6 +62,7 @@ class Prospect(Record):
     has_successor: bool
     successors_close: float  # The last of their latest starts.
     worth: float  # Its value, and some of what it makes possible.
+    discount: float  # Of its worth: a delay also puts off its successors.
     tries: int  # How often the agent has waited there in vain.
     first_claim: int  # Or NONE.
     # In the present plan:

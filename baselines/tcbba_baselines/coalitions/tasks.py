@@ -3,11 +3,12 @@
 import math
 
 from tcbba_baselines.agent.utility import survey
-from tcbba_baselines.coalitions.state import Partner
+from tcbba_baselines.coalitions.state import Partner, Prospect
 from tcbba_env.kit import (
     NONE,
     Array,
     Coupling,
+    TaskRow,
     View,
     bit,
     copy,
@@ -67,6 +68,21 @@ def opening_time(partner: Partner, tasks: Array, task: int) -> float:
 
 
 @inline
+def share_of_worth(prospect: Prospect, task: TaskRow, start: float) -> float:
+    """For each member."""
+    return prospect.worth * math.exp(-prospect.discount * (start - task.earliest)) / prospect.size
+
+
+@inline
+def precedes_appointment(partner: Partner, task: int) -> bool:
+    precedes = False
+    if partner.appointment.task != NONE:
+        for earlier in partner.coupling.after[partner.appointment.task]:
+            precedes |= earlier == task
+    return precedes
+
+
+@inline
 def forget_plan(partner: Partner) -> None:
     for prospect in partner.prospects:
         prospect.start = math.inf
@@ -114,10 +130,13 @@ def _work_out_worths(partner: Partner, tasks: Array) -> None:
     prospects, after = partner.prospects, partner.coupling.after
     for task, prospect in enumerate(prospects):
         prospect.worth = tasks[task].value
+        prospect.discount = tasks[task].discount
     for _ in range(DEEPEST if after.shape[1] else 0):
         for task, prospect in enumerate(prospects):
             for earlier in after[task]:
                 if earlier != NONE:
+                    before = prospects[earlier]
                     share = SUCCESSORS_SHARE * prospect.worth / max(prospect.size, 1)
-                    worth = tasks[earlier].value + share * prospects[earlier].size
-                    prospects[earlier].worth = max(prospects[earlier].worth, worth)
+                    worth = tasks[earlier].value + share * before.size
+                    before.worth = max(before.worth, worth)
+                    before.discount = max(before.discount, prospect.discount)

@@ -27,6 +27,7 @@ from tcbba_baselines.coalitions.tasks import (
     is_wanted,
     note_members,
     opening_time,
+    share_of_worth,
 )
 from tcbba_baselines.coalitions.tours import Tours, new_tours
 from tcbba_env import Briefing
@@ -54,6 +55,7 @@ from tcbba_env.kit import (
     visit_after,
 )
 
+SERVED_BID = UNDER_WAY  # Tasks in service are booked first, then those whose members have set out.
 NEARNESS = 1e-6  # Of those who could all be there at the opening, the nearest goes.
 
 
@@ -182,7 +184,7 @@ def _appraise(timetable: Timetable, view: View, entry: Entry) -> float:
     entry.members = 0
     started = _started_at(partner, view, task)
     if started < math.inf:
-        entry.bid = UNDER_WAY
+        entry.bid = SERVED_BID
         return started
     prospect.opens = opening_time(partner, view.tasks, task)
     if prospect.opens == math.inf:
@@ -191,9 +193,13 @@ def _appraise(timetable: Timetable, view: View, entry: Entry) -> float:
         return math.inf
     start = _describe_coalition(timetable, view, entry)
     if start < math.inf:
-        is_awaited = prospect.first_claim != NONE or task == partner.appointment.task
-        bid = bid_on_offer(partner.utility, partner.agent.rules)
-        entry.bid = UNDER_WAY - to_bid(start) if is_awaited else bid
+        have_all_set_out = True
+        for seat in partner.seats[: prospect.size]:
+            have_all_set_out &= timetable.ends[seat.agent].task == task
+        if have_all_set_out:
+            entry.bid = SERVED_BID - 1 - to_bid(start)
+        else:
+            entry.bid = bid_on_offer(partner.utility, partner.agent.rules)
     return start
 
 
@@ -267,7 +273,7 @@ def _describe_coalition(timetable: Timetable, view: View, entry: Entry) -> float
     stop = visit_after(row, start, 0.0, deadline)
     describe_only_task(offer, rules, timetable.ends[partner.seats[0].agent], row, stop)
     offer.reward = stop.reward / size
-    offer.gain = prospect.worth * math.exp(-row.discount * (start - row.earliest)) / size
+    offer.gain = share_of_worth(prospect, row, start)
     if rules.seeks_makespan:
         offer.gain = rules.horizon + rules.step_seconds - start
     offer.detour = flights / size
@@ -289,7 +295,7 @@ def _book(timetable: Timetable, view: View, entry: Entry, count: int) -> bool:
         return False
     prospect.start = start
     prospect.bid = entry.bid
-    is_served = entry.bid == UNDER_WAY
+    is_served = entry.bid == SERVED_BID
     members = 0 if is_served else prospect.size
     is_member = False
     was_awaited = False
