@@ -212,6 +212,7 @@ def test_with_time_to_spare_no_task_is_left_that_a_survivor_has_room_for(allocat
         assert not missed, seed
 
 
+@pytest.mark.slow
 def test_stormy_episodes_match_the_replay_on_both_engines():
     check = runpy.run_path(ROOT / "measurements" / "stress.py")["check"]
     outcomes = [check(seed) for seed in range(100)]

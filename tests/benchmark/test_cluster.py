@@ -5,6 +5,7 @@ import socket
 import subprocess
 import sys
 from contextlib import ExitStack
+from importlib import import_module
 
 import psutil
 import pytest
@@ -60,6 +61,7 @@ def test_a_cluster_gets_a_generator_that_was_named(cluster, trouble, no_plots):
 
 
 def test_workers_of_another_version_are_refused(cluster, monkeypatch):
+    import_module("tcbba_env.benchmark.running.sweep")  # Or it would keep the false version.
     monkeypatch.setattr("tcbba_env.__version__", "99.0")
     with pytest.raises(InputError, match=r"worker tcp://127.0.0.1:\d+ needs tcbba-env 99.0"):
         compare(tiny, "nearest", seeds=1, scheduler=cluster[0])

@@ -187,6 +187,7 @@ def test_the_committed_sample_of_format_1_opens(sample):
 
 
 @pytest.mark.parametrize(("name", "sent_bytes"), [("format-1", None), ("format-2", 0)])
+@pytest.mark.sample(every=2)
 def test_a_stored_folder_is_reported_whole_and_stays_as_it_was(
     trouble, monkeypatch, name, sent_bytes
 ):

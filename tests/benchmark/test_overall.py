@@ -225,6 +225,7 @@ def test_equal_terms_are_told_for_each_scenario():
     )
 
 
+@pytest.mark.slow
 def test_a_notebook_gets_tables_plots_and_failures_and_keeps_its_own_style():
     runs = family("s", silent=[1, 2], search=[3, 4], **{"<b>": [None, 3]})
     page = summary(runs, "makespan")._repr_html_()

@@ -134,6 +134,7 @@ def test_the_latex_compiles_and_stays_on_the_page(tmp_path, columns, scenarios, 
     assert text.count("reference \\\\") == len(scenarios)
 
 
+@pytest.mark.slow
 def test_every_output_warns_of_what_an_interval_can_miss(comparison, folder):
     for name in ("tables.md", "tables.tex", "report.html"):
         assert "Intervals are too narrow if" in (folder / name).read_text()

@@ -90,6 +90,7 @@ def test_only_what_is_reached_is_compiled_and_a_later_process_finds_it(python, t
         assert names == ["first", "halves", "second"]
 
 
+@pytest.mark.slow
 def test_nested_functions_of_one_name_are_kept_apart_in_a_later_process_too(python):
     assert python("print(adder(1)(10), adder(2)(10))") == "11 12"
     assert python("print(adder(2)(10), adder(3)(10), adder(1)(10))") == "12 13 11"
@@ -113,6 +114,7 @@ def test_a_kernel_that_needs_numbas_runtime_comes_back_from_the_cache(python, ca
     assert python(f"print({call})") == python(f"print({call})") != ""
 
 
+@pytest.mark.slow
 def test_a_thread_can_compile_after_the_main_script_has_ended(python):
     line = """
 import threading

@@ -114,6 +114,7 @@ def first_tasks(scenario, allocator, seed):
     return {row: route[0] for row, route in enumerate(routes) if route}
 
 
+@pytest.mark.slow
 def test_hungarian_finds_as_good_an_assignment_as_scipy():
     beats_greed = 0
     for seed in range(120):

@@ -43,6 +43,7 @@ def with_news(scenario, random, kinds):
 
 
 @pytest.mark.parametrize("name", THIN_LINKS)
+@pytest.mark.sample(every=3)
 def test_agents_that_share_nothing_fly_alike(name):
     result = run_on_both_engines(family(name).replace(step_seconds=5), QUICK)
     assert result.sent_bytes > 0

@@ -30,6 +30,7 @@ WASTED_TRIP = Scenario(
         ("attrition:tasks=20,loss=0.9", "nearest"),
     ],
 )
+@pytest.mark.sample(every=3)
 def test_the_trails_are_as_long_as_the_distance_that_was_flown(scenario, allocator):
     scenario = load_scenario(scenario)
     trails, last = Trails(Scene(scenario)), []
