@@ -26,11 +26,26 @@ def swap_duties(job: Job, schedule: Schedule, placer: Placer) -> bool:
         if other == NONE or not _can_cross(job, schedule, position, one, other, tolerance):
             continue
         stop = length if chance(dice) < 0.3 else position + 1 + below(dice, length - position)
+        if stop == length and _are_twins(job, schedule, position, one, other):
+            continue
         if stop == length or _can_cross(job, schedule, stop, one, other, tolerance):
             _swap(job, schedule, position, stop, one, other)
             retime(job, schedule, placer.walkers)
             return True
     return False
+
+
+@inline
+def _are_twins(job: Job, schedule: Schedule, position: int, one: int, other: int) -> bool:
+    """They leave the same task for the same home, so the finish cannot tell who does what."""
+    if not job.rules.seeks_makespan:
+        return False
+    first = job.agents[one]
+    second = job.agents[other]
+    if first.speed != second.speed or first.end_x != second.end_x or first.end_y != second.end_y:
+        return False
+    last = _first_held(job, schedule, one, range(position - 1, -1, -1))
+    return last != NONE and place_held(job, schedule, other, last) != NONE
 
 
 @inline

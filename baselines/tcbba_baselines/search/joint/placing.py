@@ -71,9 +71,11 @@ def _best_position(
             for place in places_of(job, passed):
                 index = schedule.members[place]
                 _open_gap(job, schedule, placer, target, index, placer.onward[place], deadline)
-        if size == 1 and position > begin:
+        # A better coalition would have a newcomer, and cost at least what that one does alone.
+        cost = -math.inf
+        if position > begin and (size == 1 or job.rules.seeks_makespan):
             cost = _choose_newcomer(job, schedule, placer, target, position, opens)
-        else:
+        if cost < least and (size > 1 or position == begin):
             cost = _choose_members(job, placer, target, time, opens)
         if cost < least:
             least = cost
@@ -144,7 +146,7 @@ def _open_gap(
 def _choose_newcomer(
     job: Job, schedule: Schedule, placer: Placer, target: int, position: int, opens: float
 ) -> float:
-    """For a task with one place, only the agents whose gap begins here have yet to be tried."""
+    """Of the agents whose gap begins here, seat the one that is cheapest alone."""
     seat = placer.seats[0]
     seat.column = job.columns[job.first_place[target]]
     cheapest = NONE

@@ -20,7 +20,7 @@ from tcbba_baselines.search.joint.schedule import Schedule, new_schedule
 FIRST_HEAT = (0.55, 0.67)
 LAST_HEAT = (0.0, 0.27)
 REPLAN_SHARE = 0.6  # Of the first heat.
-SMALL_MOVES = (4, 20)
+SMALL_MOVES = (4, 8)
 FOCUSES = (0.5, 0.7, 0.95)  # Worlds differ in what suits them, so entries take turns.
 LAST_FOCUS = 0.95
 POLISH = 0.05  # The share of the budget that goes to the best schedule at the end.
