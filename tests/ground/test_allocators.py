@@ -1,8 +1,10 @@
 """The built-in allocators on zones and tables."""
 
 import math
+import os
 import random
 from functools import cache
+from pathlib import Path
 
 import pytest
 from pytest import approx
@@ -88,3 +90,13 @@ def test_every_allocator_plans_by_the_ground(kind, name):
         scores.append((result.score, run(scenario, "cbba").score))
     own, cbba = map(sum, zip(*scores, strict=True))
     assert own == approx(cbba, rel=0.4 if name in ("random", "cbba-local") else 0.25)
+
+
+@pytest.mark.skipif(not os.environ.get("TCBBA_INSTANCES"), reason="set TCBBA_INSTANCES")
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*depot")
+@pytest.mark.parametrize(("name", "published"), [("att48", 1717), ("gr48", 1749), ("gr96", 3394)])
+def test_search_is_within_one_per_cent_of_oplibs_published_scores(name, published):
+    path = Path(os.environ["TCBBA_INSTANCES"], "oplib", f"{name}-gen2-50.oplib")
+    depot_score = float(path.read_text().split("NODE_SCORE_SECTION")[1].split()[1])
+    assert run(path, "search").score + depot_score == approx(published, rel=0.01)

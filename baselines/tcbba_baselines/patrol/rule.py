@@ -34,9 +34,9 @@ from tcbba_env.kit import (
 
 MOST_CELLS = 1000
 CELL_SIZE = 1.0  # In ranges of the sensor.
+SEEN = 0.6  # The same: a cell counts as seen from so near its centre.
 SPREAD = 0.7  # The same: how far round a task others are expected.
 PRIOR = 2.0  # What a cell is worth without any task near it, where one task near it counts 1.
-LIFETIME = 0.15  # Of the horizon: how long a task lasts, until some are known.
 PATIENCE = 0.5  # Of a lifetime: added to every flight, or the nearest cell would always win.
 TURF = 0.3  # What a cell in another agent's turf is worth.
 RETHINK_STEPS = 5
@@ -51,11 +51,11 @@ class Cell(Record):
 
 
 class Watch(Record):
-    reach: float  # Of the sensor.
+    sight: float  # `SEEN`, in metres. It is 0 without a sensor.
     spread: float
     patience: float
     known: int
-    lifetime: float  # The mean of the known tasks.
+    lifetime: float  # How long the known tasks last on average. Without any, the horizon.
     goal: int  # A cell, or NONE.
     rethink_at: int
 
@@ -79,10 +79,10 @@ def new_patrols(briefings: Sequence[Briefing]) -> Patrol:
     reaches = np.array(common.sensor_ranges)[agents]
     watches = Watch.stack(
         count,
-        reach=reaches,
+        sight=SEEN * reaches,
         spread=SPREAD * reaches,
         patience=PATIENCE,
-        lifetime=LIFETIME * common.horizon,
+        lifetime=common.horizon,
         goal=NONE,
     )
     counted = np.zeros((count, common.task_slots), bool)
@@ -131,7 +131,7 @@ def _keepers(cells: Array, fleet: Array, lookouts: Array) -> Array:
 def set_waypoint(own: Patrol, view: View, header: Any) -> None:
     """The agent heeds it whenever its route is done."""
     watch = own.watch
-    if not (view.flying and watch.reach > 0):
+    if not (view.flying and watch.sight > 0):
         return
     if view.known != watch.known:
         _count_new_tasks(own, view)
@@ -154,7 +154,7 @@ def _count_new_tasks(own: Patrol, view: View) -> None:
         if view.released[index] and not own.counted[index]:
             own.counted[index] = True
             watch.known += 1
-            watch.lifetime += (task.latest - task.release - watch.lifetime) / (watch.known + 1)
+            watch.lifetime += (task.latest - task.release - watch.lifetime) / watch.known
             for cell in own.cells:
                 squared = ((cell.x - task.x) ** 2 + (cell.y - task.y) ** 2) / (spread * spread)
                 if squared < 9:
@@ -164,9 +164,9 @@ def _count_new_tasks(own: Patrol, view: View) -> None:
 
 @inline
 def _look_from(own: Patrol, x: float, y: float, now: float) -> None:
-    squared_reach = own.watch.reach**2
+    squared_sight = own.watch.sight**2
     for cell in own.cells:
-        if (cell.x - x) ** 2 + (cell.y - y) ** 2 <= squared_reach:
+        if (cell.x - x) ** 2 + (cell.y - y) ** 2 <= squared_sight:
             cell.seen_at = now
 
 
