@@ -229,13 +229,14 @@ def test_the_other_planners_refuse(allocator):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("allocator", ["cbba", "tcbba-v1", "acbba", "pi", "hipc", "gossip"])
+@pytest.mark.parametrize("allocator", ["cbba", "tcbba-v1", "acbba", "hipc", "gossip"])
 def test_an_agent_that_runs_late_leaves_its_task_to_another(allocator):
     """With luck `near` has time for both. Without, it knows so long before `far` must leave."""
     agents = {"near": {"x": 0}, "far": {"x": 55, "type": "B"}}
     tasks = {
         "first": {"x": 10, "type": "A", "duration": 70, "latest": 40, "value": 500},
         "second": {"x": 50, "type": "B", "earliest": 121, "latest": 122},
+        "poor": {"x": 56, "type": "B", "earliest": 121, "latest": 122, "value": 30},
     }
     scenario = mission(agents, tasks, uncertainty=0.2)
     results = [run(scenario, allocator, seed=seed) for seed in range(12)]

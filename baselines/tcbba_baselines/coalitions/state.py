@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from tcbba_env.kit import (
     Array,
     Coupling,
     Record,
+    Rules,
     Seat,
     by_reference,
     empty_arrays,
@@ -57,7 +58,7 @@ class Prospect(Record):
     """What the agent knows of a task, and what it plans."""
 
     size: int  # Its places.
-    columns: int  # A bit for each column in which it has some.
+    wants: int  # A bit for each column in which it has some.
     has_predecessor: bool
     has_successor: bool
     successors_close: float  # The last of their latest starts.
@@ -161,7 +162,7 @@ def _new_paces(briefing: Briefing, agents: Agent) -> Pace:
     telling = np.minimum(hops * one_hop / max(1 - briefing.loss, 0.25), longest)
     return Pace.stack(
         len(links),
-        tick=tick_seconds(briefing),
+        tick=tick_seconds(cast(Rules, briefing)),
         airtime=np.minimum(airtime, longest),
         notice=2 * step + telling,
         patience=PATIENCE * telling,

@@ -36,7 +36,7 @@ def learn_tasks(partner: Partner, view: View) -> None:
         prospect = partner.prospects[task]
         prospect.size = open_places(coupling.needs[task], partner.empty)
         for column, count in enumerate(coupling.needs[task]):
-            prospect.columns |= bit(column) if count else 0
+            prospect.wants |= bit(column) if count else 0
         for earlier in coupling.after[task]:
             if earlier != NONE:
                 prospect.has_predecessor = True

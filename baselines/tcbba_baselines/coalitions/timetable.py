@@ -225,7 +225,7 @@ def _list_applicants(timetable: Timetable, view: View, task: int) -> int:
     count = 0
     for index, end in enumerate(timetable.ends):
         is_free = end.task == NONE or end.task == task
-        if is_free and end.room > 0 and timetable.columns[index] & prospect.columns:
+        if is_free and end.room > 0 and timetable.columns[index] & prospect.wants:
             flight = _flight(rules, end, row)
             ready = max(end.free_at + flight, prospect.opens)
             if ready <= last_start(rules, end, row):
