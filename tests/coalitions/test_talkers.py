@@ -242,3 +242,10 @@ def test_an_agent_that_runs_late_leaves_its_task_to_another(allocator):
     results = [run(scenario, allocator, seed=seed) for seed in range(12)]
     assert any("second" in result.routes["near"] for result in results)
     assert any("second" in result.routes["far"] for result in results)
+
+
+def test_equal_gains_go_to_the_shorter_detour():
+    agents = {"far": {"x": 50}, "left": {"x": -1}, "right": {"x": 1}}
+    tasks = {"alone": {"x": 49}, "lift": {"x": 0, "needs": 2}}
+    result = run(mission(agents, tasks), "cbga")
+    assert result.routes == {"far": ["alone"], "left": ["lift"], "right": ["lift"]}

@@ -18,7 +18,7 @@ from tcbba_baselines.coalitions.bundle import Bidding, Bundle, build_bundle, not
 from tcbba_baselines.coalitions.calls import Call, Outcome
 from tcbba_baselines.coalitions.loop import hear, talk
 from tcbba_baselines.coalitions.notes import forget_claims, read_note
-from tcbba_baselines.coalitions.offers import Lot
+from tcbba_baselines.coalitions.offers import THRIFT, Lot
 from tcbba_baselines.coalitions.state import Claim, new_partners
 from tcbba_baselines.coalitions.teams import (
     Standing,
@@ -112,11 +112,13 @@ def new_auctions(
     if common.sensors and not first_refusal:
         agents.statuses["holder"] = NONE
     room = boards.authors["room"][0, 0]
+    lots = Lot.zeros(count, tasks)
+    lots["thrift"] = THRIFT if common.coupling_columns else 0
     bundles = Bundle(
         new_partners(briefings, agents, utilities),
         Bidding.stack(count, fixes_all=pinned),
         new_paths(count, tasks, common),
-        Lot.zeros(count, tasks),
+        lots,
         tasks=np.zeros((count, tasks), np.int32),
         round_trips=np.zeros((count, tasks)),
         unfilled_since=np.full((count, tasks), np.inf),

@@ -26,6 +26,8 @@ from tcbba_env.kit import (
 # Tasks that start at the same moment must stand in the same order in all routes, or their members
 # would wait for each other. So a task that is added later never goes first in such a tie.
 STRICTLY = 1e-6
+# Without discounts, many gains are equal. So a gain loses this share for a horizon of lost time.
+THRIFT = 0.01
 TIDINESS = 0.01  # For the makespan: what a second of detour counts, where one of finish counts 1.
 
 
@@ -36,6 +38,7 @@ class Lot(Record):
     is_for_sale: bool
     is_settled: bool
     round_trip: float
+    thrift: float  # THRIFT, or 0 to bid exactly as CBBA does.
     gaps: int  # It may go into so many of the path's first gaps.
     cap: int  # The most that the agent may still bid.
     # The offer:
@@ -105,10 +108,23 @@ def _gain(path: Path, lot: Lot, task: TaskRow, after: int, waits: float) -> floa
     That puts long and remote tasks first, which a plan can least afford to leave for the end.
     """
     gain = marginal_gain(path, task, after)
-    if gain == -math.inf or not path.rules.seeks_makespan:
+    if gain == -math.inf:
         return gain
+    if not path.rules.seeks_makespan:
+        return gain * (1 - lot.thrift * min(_time_lost(path, task, after) / path.rules.horizon, 1))
     finish = _finish_with(path, task, after, waits) - task.duration - lot.round_trip
     return path.rules.horizon + path.rules.step_seconds - finish
+
+
+@inline
+def _time_lost(path: Path, task: TaskRow, after: int) -> float:
+    """The detour and the wait."""
+    before = path.stops[after]
+    lost = visit(path.rules, path.agent, before, before.departure, task).start - before.departure
+    if after < path.state.length:
+        following = path.stops[after + 1]
+        lost += travel_time(path.rules, path.agent, task, following) - following.leg
+    return float(lost)
 
 
 @inline
