@@ -108,7 +108,7 @@ def _bar_what_zones_cut_off(world: World, fleet: Sequence[Agent]) -> None:
         reaches = partial(reachable, ground, maps[first], (fleet[first].x, fleet[first].y))
         is_alike = (maps == maps[first]) & reaches(world.agents)
         is_alike[first] = True
-        for index in np.flatnonzero(is_alike & ~reaches(ends)):
+        for index in np.flatnonzero(is_alike & ~reaches(ends)).tolist():
             raise InputError(f"agent {fleet[index].id!r}: the zones leave no way to its end point")
         world.can_serve[is_alike] &= reaches(world.tasks)
         is_left &= ~is_alike

@@ -17,11 +17,15 @@ class MayPatrol(CompiledAllocator):
     patrol: bool = False
 
     def policy(self, briefing: Briefing) -> Any:
-        return (_Patrolling(self) if self._patrols(briefing) else super()).policy(briefing)
+        if self._patrols(briefing):
+            return _Patrolling(self).policy(briefing)
+        return super().policy(briefing)
 
     def run_fused(self, simulation: Any, briefings: list[Briefing], actions: Actions) -> None:
-        allocator = _Patrolling(self) if self._patrols(briefings[0]) else super()
-        allocator.run_fused(simulation, briefings, actions)
+        if self._patrols(briefings[0]):
+            _Patrolling(self).run_fused(simulation, briefings, actions)
+        else:
+            super().run_fused(simulation, briefings, actions)
 
     def _patrols(self, briefing: Briefing) -> bool:
         may_roam = briefing.grounding is not None and briefing.grounding.free_flight
