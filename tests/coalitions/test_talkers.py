@@ -249,3 +249,9 @@ def test_equal_gains_go_to_the_shorter_detour():
     tasks = {"alone": {"x": 49}, "lift": {"x": 0, "needs": 2}}
     result = run(mission(agents, tasks), "cbga")
     assert result.routes == {"far": ["alone"], "left": ["lift"], "right": ["lift"]}
+
+
+@pytest.mark.parametrize("allocator", ["cbga", "tcbba-v2"])
+def test_rich_successors_do_not_keep_outdated_bids_alive(allocator):
+    """In this world, a chain of two worthless tasks leads to a rich one."""
+    assert run(coupled_world(8194), allocator).rounds < 100

@@ -119,6 +119,7 @@ def build_bundle(bundle: Bundle, view: View, route: Array) -> None:
         else:
             _settle(bundle, view, candidate)
         if partner.prospects[task].has_successor:
+            _lower_caps(bundle, bundle.lots[candidate])
             _open_successors(bundle, view)
     route[0] = partner.appointment.task
     write_route(path, route[int(is_kept) :])
@@ -344,7 +345,7 @@ def _answer_call(bundle: Bundle, view: View, candidate: int) -> None:
 
 @inline
 def _take(bundle: Bundle, view: View, candidate: int) -> None:
-    """Put a task into the path. No later bid may reach the best that the agent had until now."""
+    """Put a task into the path."""
     partner, path, lot = bundle.partner, bundle.path, bundle.lots[candidate]
     task = path.indices[candidate]
     bundle.tasks[bundle.bidding.bundle_size] = task
@@ -353,11 +354,21 @@ def _take(bundle: Bundle, view: View, candidate: int) -> None:
         terms = path.tasks[candidate]
         terms.earliest = terms.latest = partner.prospects[task].start
     insert(path, candidate, lot.after)
-    lots = bundle.lots[: path.state.candidates]
-    highest = lot.bid
-    for other in lots:
-        highest = max(highest, NO_BID if other.is_settled else other.bid)
-    for index, other in enumerate(lots):
-        if partner.prospects[path.indices[index]].opens < math.inf:
-            other.cap = min(other.cap, highest - 1)
+    _lower_caps(bundle, lot)
     _bid_on_all(bundle, view)
+
+
+@helper
+def _lower_caps(bundle: Bundle, settled: Lot) -> None:
+    """No later bid on a task that is open now may reach the best that the agent had until now.
+
+    Otherwise outdated bids could raise each other for ever.
+    """
+    path = bundle.path
+    lots = bundle.lots[: path.state.candidates]
+    highest = settled.bid
+    for lot in lots:
+        highest = max(highest, NO_BID if lot.is_settled else lot.bid)
+    for candidate, lot in enumerate(lots):
+        if bundle.partner.prospects[path.indices[candidate]].opens < math.inf:
+            lot.cap = min(lot.cap, highest - 1)

@@ -39,6 +39,7 @@ from tcbba_env.kit import (
     View,
     by_reference,
     copy_record,
+    fill,
     helper,
     inline,
     kernel,
@@ -219,6 +220,7 @@ def _read_notes(auction: Auction, view: View) -> None:
     partner = auction.bundle.partner
     agent = partner.agent
     forget_claims(partner)
+    fill(agent.offered, 0)
     for other, competes in enumerate(agent.competitors):
         if competes:
             read_note(partner, view, other, 0)
