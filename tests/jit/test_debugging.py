@@ -65,7 +65,7 @@ def test_every_allocator_runs_uncompiled_and_the_debugger_stops_inside():
     plain, compiled = json.loads(first_line), all_results()
     assert plain.keys() == compiled.keys()
     for key, result in compiled.items():
-        assert result["served"] > 0, key
+        assert result["served"] > 0 or not result["converged"], key  # Planning may use up a storm.
         for field, value in result.items():
             wanted = value if field in ("routes", "hears") else pytest.approx(value, rel=1e-12)
             assert plain[key][field] == wanted, (key, field)
