@@ -159,3 +159,9 @@ def test_the_same_seed_gives_the_same_plan():
     scenario = load_scenario("heteromrta", seed=1000)
     one, same, other = (run(scenario, "search:iterations=50", seed=it).starts for it in (1, 1, 2))
     assert one == same != other
+
+
+def test_a_large_fleet_is_all_put_to_work():
+    result = run(load_scenario("dcmrta:agents=80,tasks=250", seed=1000), "search:iterations=10")
+    assert result.served == 250
+    assert all(result.routes.values())

@@ -217,5 +217,5 @@ def _fly(rules: Rules, agent: AgentRow, tasks: Array, now: float) -> None:
     elif way_home > 0:
         leaves_at = 0.0 if rules.seeks_makespan else horizon_of(rules, agent) - way_home
         agent.free_at = max(agent.free_at, min(leaves_at, now))
-        fly_until(rules, agent, _Point(agent.end_x, agent.end_y), now)
+        fly_until(rules, agent, _Point(agent.end_x, agent.end_y), now)  # type: ignore[arg-type]
     agent.free_at = max(agent.free_at, now)

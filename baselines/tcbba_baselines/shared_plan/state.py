@@ -133,7 +133,8 @@ def _blank_annealers(briefing: Briefing, fleet: Fleet, size: int, count: int) ->
     unused = np.zeros(0)
     world = World(fleet.rules, roomiest, TaskRow.zeros(tasks), nothing, unused, unused, unused)
     blank = new_annealer(new_plan(world), [[]] * size, np.random.default_rng(0))
-    stack: Annealer = _copies(blank._replace(plan=blank.plan._replace(rules=None)), count)
+    no_rules: Any = None  # All share the ground, so they are not copied.
+    stack: Annealer = _copies(blank._replace(plan=blank.plan._replace(rules=no_rules)), count)
     return stack._replace(plan=stack.plan._replace(rules=new_rules(briefing, count)))
 
 

@@ -117,7 +117,7 @@ class SilentPlanner:
         crew = self._crew
         self._known[new] = True
         if scout := self._scout:
-            scout.take_in(seen, new[[stands_alone(coupling, task) for task in new]])
+            scout.take_in(seen, new[[stands_alone(coupling, task) for task in new.tolist()]])
             seen.owners[:] = NONE
             seen.owners[scout.route] = self._me
             if trip := scout.excursion(seen):

@@ -46,9 +46,16 @@ class Annealer(NamedTuple):
 
 def new_annealer(job: Job, random: np.random.Generator) -> Annealer:
     tasks = len(job.tasks)
-    schedules = (new_schedule(job) for _ in range(3))
-    placer = new_placer(job, random)
-    return Annealer(job, Climate.new(), *schedules, placer, np.zeros(tasks), np.zeros(tasks, int))
+    return Annealer(
+        job,
+        Climate.new(),
+        present=new_schedule(job),
+        trial=new_schedule(job),
+        best=new_schedule(job),
+        placer=new_placer(job, random),
+        keys=np.zeros(tasks),
+        offers=np.zeros(tasks, int),
+    )
 
 
 @kernel

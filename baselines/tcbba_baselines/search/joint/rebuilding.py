@@ -19,6 +19,7 @@ BLINK_CHANCE = 0.02
 WILD_CHANCE = 0.1  # Of blinking much more, since some best plans are not greedy by any weights.
 FORCE_CHANCE = 0.5
 SKIP_CHANCE = 0.1
+SMALL_FLEET = 20  # In a larger one the finish must weigh more, or many agents would stay at home.
 
 
 @helper
@@ -111,7 +112,8 @@ def draw_weights(job: Job, placer: Placer, soonest: float, latest: float) -> Non
     weights.detour = chance(dice)
     weights.delay = chance(dice)
     weights.lateness = chance(dice)
-    weights.overshoot = job.rules.seeks_makespan * 10 ** chance(dice)
+    crowd = max(len(job.agents) / SMALL_FLEET, 1.0)
+    weights.overshoot = job.rules.seeks_makespan * crowd**2 * 10 ** chance(dice)
     weights.aim = soonest + chance(dice) * (latest - soonest)
     weights.blink = 0.3 if chance(dice) < WILD_CHANCE else BLINK_CHANCE
 

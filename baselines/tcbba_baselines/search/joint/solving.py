@@ -33,7 +33,7 @@ def most_iterations(job: Job) -> int:
     sizes = np.diff(job.first_place)[job.live]
     coalitions = np.count_nonzero(sizes > 1) / max(len(sizes), 1)
     work = sizes.sum() * (1 + coalitions * len(job.agents) / 10) + len(job.agents)
-    return math.ceil(MOST_WORK / work)
+    return math.ceil(MOST_WORK / float(work))
 
 
 def begin(job: Job, schedule: Schedule, random: np.random.Generator) -> Annealer:

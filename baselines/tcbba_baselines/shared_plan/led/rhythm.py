@@ -41,15 +41,15 @@ def choose_rhythm(briefing: Briefing) -> Rhythm:
     rhythm = Rhythm.new(
         is_direct=is_direct, has_news=briefing.news, latency=latency, lag=lag, rest=rest
     )
-    rhythm["pulse"] = rest if is_direct and (briefing.loss or briefing.failures) else math.inf
-    rhythm["roll_call"] = math.inf if is_direct else agents * latency + 3 * reports_on_air
-    rhythm["heartbeat"] = rhythm["patience"] = rhythm["leader_patience"] = math.inf
+    rhythm.pulse = rest if is_direct and (briefing.loss or briefing.failures) else math.inf
+    rhythm.roll_call = math.inf if is_direct else agents * latency + 3 * reports_on_air
+    rhythm.heartbeat = rhythm.patience = rhythm.leader_patience = math.inf
     if is_direct and briefing.failures:
         stays_bad = briefing.loss + (1 - briefing.loss) * briefing.burst**rest * bool(briefing.loss)
         either_way = 1 - (1 - stays_bad) * (1 - briefing.loss)
-        rhythm["heartbeat"] = max(reports_on_air / HEARTBEAT_AIRTIME, rest)
-        rhythm["patience"] = rhythm["heartbeat"] + _tries(either_way) * (rest + lag)
-        rhythm["leader_patience"] = (2 + _tries(stays_bad)) * rest + 2 * lag
+        rhythm.heartbeat = max(reports_on_air / HEARTBEAT_AIRTIME, rest)
+        rhythm.patience = rhythm.heartbeat + _tries(either_way) * (rest + lag)
+        rhythm.leader_patience = (2 + _tries(stays_bad)) * rest + 2 * lag
     return rhythm
 
 
