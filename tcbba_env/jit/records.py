@@ -33,8 +33,11 @@ class Record:
     columns: ClassVar[tuple[str, ...]]
 
     def __init_subclass__(cls) -> None:
-        fields = {name: cls.dtype[name] for name in getattr(cls, "columns", ())}  # Of its base.
-        fields |= inspect.get_annotations(cls, eval_str=True)
+        fields = inspect.get_annotations(cls, eval_str=True)
+        # Its base's go last, or numba would take it for its base and cut it short.
+        fields |= {
+            name: cls.dtype[name] for name in getattr(cls, "columns", ()) if name not in fields
+        }
         cls.dtype = np.dtype((_Row, list(fields.items())), align=True)
         cls.columns = tuple(fields)
 

@@ -37,7 +37,7 @@ def simple_polygon(points: tuple[Point, ...]) -> tuple[Point, ...]:
 
 def terrains_of(scenario: "Scenario") -> list[Terrain]:
     """One for each of `scenario.agents`."""
-    terrains = {}
+    terrains: dict[int, Terrain] = {}
     for (zones, table), members in _groups(scenario).items():
         polygons = tuple(scenario.zones[number].polygon for number in zones)
         terrain = Terrain(polygons, *(() if table is None else _table(scenario, table)))

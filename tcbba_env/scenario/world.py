@@ -5,8 +5,6 @@ Agent and task rows hold only float64. Their fields are released, so new ones go
 
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from tcbba_env.ground.building import with_empty_caches
 from tcbba_env.ground.state import Ground
 from tcbba_env.jit import Array, Record, by_reference, shared
@@ -43,12 +41,6 @@ class GroundAgentRow(AgentRow):
 
     endurance: float  # At most the horizon.
     map: float  # Its index in the `Ground`.
-
-
-GroundAgentRow.columns = ("endurance", "map", *AgentRow.columns)
-GroundAgentRow.dtype = np.dtype(
-    (AgentRow.dtype.type, [(name, float) for name in GroundAgentRow.columns]), align=True
-)
 
 
 class TaskRow(Record):
