@@ -54,8 +54,8 @@ PROTOCOL = Protocol(
 ALLOCATORS = [
     *("hindsight", "search", "greedy", "silent", "cbba", "cbba-local"),
     *("tcbba-v1", "tcbba-v2", "tcbba-warm", "tcbba-neighbours"),
-    "cbba:utility=rate,talk=tuned",
-    "tcbba-v2:utility=rate,talk=tuned,first_refusal=false",
+    "cbba:utility=rate,talk=tuned,patrol=true",
+    "tcbba-v2:utility=rate,talk=tuned,first_refusal=false,patrol=true",
     *("cbta", "cbga"),
     *("acbba", "pi", "hipc", "cbaa", "hungarian", "gossip", "shared-plan", "nearest", "random"),
     *("tuned-rule", "learned-bids", "learned-dispatch", "learned-auction"),

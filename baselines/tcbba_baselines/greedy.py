@@ -16,7 +16,6 @@ from tcbba_baselines.auction.bidding.bundle import accept, propose, start_over
 from tcbba_baselines.auction.bidding.state import Bidder, lay_path, new_bidders
 from tcbba_env import Planner, Situation
 from tcbba_env.kit import (
-    MEETING_KEYS,
     NO_BID,
     NONE,
     PER_POINT,
@@ -38,7 +37,7 @@ from tcbba_env.kit import (
 class Greedy(Planner):
     """One planner grants the highest warped bid, again and again."""
 
-    refuses = MEETING_KEYS
+    refuses = ("needs", "after", "objective")
     resolution = 1 / PER_POINT
     utility: UtilityChoice = "gain"
     bid: BidFunction | None = None
