@@ -16,6 +16,7 @@ from tcbba_baselines.auction.bidding.bundle import accept, propose, start_over
 from tcbba_baselines.auction.bidding.state import Bidder, lay_path, new_bidders
 from tcbba_env import Planner, Situation
 from tcbba_env.kit import (
+    JOINT_KEYS,
     NO_BID,
     NONE,
     PER_POINT,
@@ -37,7 +38,7 @@ from tcbba_env.kit import (
 class Greedy(Planner):
     """One planner grants the highest warped bid, again and again."""
 
-    refuses = ("needs", "after", "objective")
+    refuses = JOINT_KEYS
     resolution = 1 / PER_POINT
     utility: UtilityChoice = "gain"
     bid: BidFunction | None = None

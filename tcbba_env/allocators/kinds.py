@@ -20,8 +20,8 @@ DispatchPolicy: TypeAlias = Callable[[Observation], int]
 PER_POINT = 1_000_000  # A bid is a whole number of millionths of a point.
 DEFAULT_CHOICES = 16
 DEFAULT_CLAIMS = 8
-# With any of these, tasks start when they can and pay when they end.
-MEETING_KEYS: tuple[str, ...] = ("needs", "after", "objective", "uncertainty")
+# With any of these keys, one agent's route cannot be judged without the others'.
+JOINT_KEYS: tuple[str, ...] = ("needs", "after", "objective")
 
 
 class Allocator:
@@ -60,7 +60,7 @@ class DispatchAllocator(Allocator, ABC):
 
     hears: Hears = "merged"
     choices: int | None = DEFAULT_CHOICES  # None offers every task.
-    refuses: tuple[str, ...] = ("needs", "after", "objective")
+    refuses: tuple[str, ...] = JOINT_KEYS
 
     @abstractmethod
     def policy(self, briefing: Briefing) -> DispatchPolicy:

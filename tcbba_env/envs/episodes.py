@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tcbba_env.allocators.kinds import MEETING_KEYS
+from tcbba_env.allocators.kinds import JOINT_KEYS
 from tcbba_env.envs.draws import Draw
 from tcbba_env.scenario import limits
 from tcbba_env.scenario.grounding import GROUND_KEYS
@@ -59,7 +59,7 @@ class Walk:
 class Mixture:
     """Worlds of any size, from one scenario or several. The seed s takes number s mod k of k."""
 
-    _refused: tuple[str, ...] = (*MEETING_KEYS, *GROUND_KEYS)
+    _refused: tuple[str, ...] = (*JOINT_KEYS, "uncertainty", *GROUND_KEYS)
 
     def __init__(
         self,

@@ -3,7 +3,7 @@
 `docs/reference/kit.md` explains each name. Trainers also have `tcbba_env.kit.training`.
 """
 
-from tcbba_env.allocators.kinds import MEETING_KEYS, PER_POINT, DispatchPolicy
+from tcbba_env.allocators.kinds import JOINT_KEYS, PER_POINT, DispatchPolicy
 from tcbba_env.board.enclosing import enclose, enclosure_in, room_to_enclose
 from tcbba_env.board.listening import listen
 from tcbba_env.board.numbers import (
@@ -84,7 +84,6 @@ from tcbba_env.kit.paths import (
 )
 from tcbba_env.kit.routes import can_fly, has_been_to
 from tcbba_env.kit.situations import checked_situation
-from tcbba_env.scenario.grounding import GROUND_KEYS
 from tcbba_env.scenario.world import (
     FAILED,
     FLYING,
@@ -142,12 +141,11 @@ __all__ = [
     "FLEET",
     "FLYING",
     "FOUND_TAKEN",
-    "GROUND_KEYS",
     "HOMING",
     "IDLE",
+    "JOINT_KEYS",
     "LAUNCH",
     "LEAVE",
-    "MEETING_KEYS",
     "NONE",
     "NO_BID",
     "OFFERED",

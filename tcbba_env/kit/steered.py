@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tcbba_env.allocators.kinds import PER_POINT, Allocator
+from tcbba_env.allocators.kinds import JOINT_KEYS, PER_POINT, Allocator
 from tcbba_env.envs.auction.entities import SHAPES
 from tcbba_env.envs.auction.game import Options
 from tcbba_env.envs.auction.steering import Routines, Steering, new_steering, routines, steerable
@@ -40,7 +40,7 @@ class Steered(CompiledAllocator):
     """
 
     resolution = 1 / PER_POINT
-    refuses = ("needs", "after", "objective")
+    refuses = JOINT_KEYS
 
     def __init__(
         self,

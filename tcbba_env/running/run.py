@@ -33,7 +33,7 @@ from tcbba_env.support.errors import InputError, brief, suggestion
 from tcbba_env.support.memory import short_of_memory
 from tcbba_env.support.run_options import Engine
 
-REFUSAL = "it plans for the reward, with one agent for a task and exact times; try cbta or search"
+REFUSAL = "it would ignore that; try cbta or search"
 
 
 @dataclass(frozen=True)

@@ -17,10 +17,7 @@ from tcbba_baselines.agent.talk import TalkChoice, check_talk, connect_talks, ne
 from tcbba_baselines.agent.utility import UtilityChoice, chosen_utility, connect_utilities
 from tcbba_baselines.patrol.option import MayPatrol
 from tcbba_env import Briefing, Insight
-from tcbba_env.kit import DONE, NONE, PER_POINT, Hears, new_boards
-
-# What a planner refuses that gives each task to one agent, for its reward, in any order.
-SOLO_ONLY: tuple[str, ...] = ("needs", "after", "objective")
+from tcbba_env.kit import DONE, JOINT_KEYS, NONE, PER_POINT, Hears, new_boards
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +29,7 @@ class ThreeChoices(MayPatrol):
         talk: "board", "tuned", or a function from a table of waiting items to a weight for each.
     """
 
-    refuses = SOLO_ONLY
+    refuses = JOINT_KEYS
     resolution = 1 / PER_POINT
 
     utility: UtilityChoice = "gain"

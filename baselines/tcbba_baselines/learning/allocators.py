@@ -11,6 +11,7 @@ from tcbba_baselines.learning import bidding, dispatching, steering
 from tcbba_baselines.learning.checkpoints import SHIPPED, load_checkpoint
 from tcbba_env import Briefing, DispatchAllocator, InputError, auction_v0, load_allocator
 from tcbba_env.kit import (
+    JOINT_KEYS,
     Array,
     CompiledAgents,
     CompiledAllocator,
@@ -22,7 +23,7 @@ from tcbba_env.kit import (
 class _Bidding(CompiledAllocator):
     """One of the auctions, with another bid function."""
 
-    refuses = ("needs", "after", "objective")
+    refuses = JOINT_KEYS
     hears: Hears = "merged"
     resolution = Auction.resolution
 

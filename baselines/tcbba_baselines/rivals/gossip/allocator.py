@@ -7,7 +7,6 @@ from numbers import Integral
 
 import numpy as np
 
-from tcbba_baselines.agent.allocator import SOLO_ONLY
 from tcbba_baselines.agent.departure import is_late
 from tcbba_baselines.agent.fleet import Fleet
 from tcbba_baselines.onboard.workspace import connect, explain, has_news, look, new_workspaces, wake
@@ -20,6 +19,7 @@ from tcbba_env.kit import (
     BUSY,
     FLEET,
     FOUND_TAKEN,
+    JOINT_KEYS,
     LAUNCH,
     NONE,
     Actions,
@@ -59,7 +59,7 @@ class Gossip(MayPatrol):
         circle: The most agents that one plans for, itself included.
     """
 
-    refuses = SOLO_ONLY
+    refuses = JOINT_KEYS
     hears: Hears = field(default="merged", init=False)
     iterations: int = 150
     circle: int = 12
