@@ -1,7 +1,7 @@
 """From a scenario to its arrays, and back."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any, cast, get_args
 
@@ -62,7 +62,7 @@ def to_world(scenario: Scenario) -> World:
             horizon if task.latest is None else task.latest,
             task.release,
             teams[task.team],
-            types[task.type],
+            types[task.type if isinstance(task.needs, int) else _only_type(task.needs)],
         )
         for task in scenario.tasks
     ]
@@ -95,6 +95,11 @@ def to_world(scenario: Scenario) -> World:
     if scenario.zones:
         _bar_what_zones_cut_off(world, fleet)
     return world
+
+
+def _only_type(needs: Mapping[str, int]) -> str | None:
+    """`needs={"A": 2}` is the same task as `type="A", needs=2`."""
+    return next(iter(needs)) if len(needs) == 1 else None
 
 
 def _bar_what_zones_cut_off(world: World, fleet: Sequence[Agent]) -> None:

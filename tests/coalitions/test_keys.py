@@ -143,3 +143,9 @@ def test_a_spoilt_observation_or_briefing_reaches_no_kernel():
     ):
         with pytest.raises(InputError, match=f"no mission has {next(iter(change))}"):
             Converter(replace(briefing, **change))
+
+
+@pytest.mark.parametrize("allocator", ["silent:effort=0.1", "search:iterations=100"])
+def test_a_task_that_needs_one_type_goes_to_an_agent_of_that_type(allocator):
+    result = run("heteromrta", allocator, seed=1)
+    assert (result.served, result.illegal) == (20, 0)
