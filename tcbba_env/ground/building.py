@@ -12,7 +12,7 @@ from tcbba_env.ground.terrain import Point, Terrain
 from tcbba_env.ground.ways import has_table, measure
 from tcbba_env.jit import Array, kernel
 
-CACHED_WAYS = 2**14
+CACHED_WAYS = 2**16
 CACHED_GOALS = 2**11
 # A map's margin, as a share of the zones' extent or of their distance from (0, 0).
 MARGIN_BY_EXTENT = 1e-10
