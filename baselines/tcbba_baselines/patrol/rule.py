@@ -53,7 +53,6 @@ class Cell(Record):
 class Watch(Record):
     sight: float  # `SEEN`, in metres. It is 0 without a sensor.
     spread: float
-    patience: float
     known: int
     lifetime: float  # How long the known tasks last on average. Without any, the horizon.
     goal: int  # A cell, or NONE.
@@ -81,7 +80,6 @@ def new_patrols(briefings: Sequence[Briefing]) -> Patrol:
         count,
         sight=SEEN * reaches,
         spread=SPREAD * reaches,
-        patience=PATIENCE,
         lifetime=common.horizon,
         goal=NONE,
     )
@@ -179,7 +177,7 @@ def _best_cell(own: Patrol, view: View) -> int:
     for index, cell in enumerate(own.cells):
         flight = leg_length(rules, me, cell) / me.speed
         gathered = min(me.free_at + flight - cell.seen_at, lifetime)
-        worth = cell.share * cell.rate * gathered / (flight + own.watch.patience * lifetime)
+        worth = cell.share * cell.rate * gathered / (flight + PATIENCE * lifetime)
         if worth > most and _is_legal(rules, view, cell):
             best = index
             most = worth
@@ -190,6 +188,5 @@ def _best_cell(own: Patrol, view: View) -> int:
 def _is_legal(rules: Rules, view: View, cell: Cell) -> bool:
     me = view.me
     arrival = me.free_at + travel_time(rules, me, me, cell)
-    return not keeps_to_legs(rules, me) and arrival + time_to_end(rules, me, cell) < horizon_of(
-        rules, me
-    )
+    is_back_in_time = arrival + time_to_end(rules, me, cell) < horizon_of(rules, me)
+    return is_back_in_time and not keeps_to_legs(rules, me)

@@ -22,6 +22,13 @@ COMMON_SEED = 0  # Agreed beforehand, since each agent's own seed differs.
 Answer = TypeVar("Answer")
 
 
+def equally_informed(briefing: Briefing) -> Array:
+    """bool[n]: the agents that know what this one knows. That is its team, or without news all."""
+    teams = np.array(briefing.teams)
+    informed: Array = (teams == teams[briefing.agent]) | (not briefing.news)
+    return informed
+
+
 class Solutions:
     """Spares the fused engine from solving one problem again for each member of a crew.
 
@@ -94,8 +101,7 @@ class Crew:
         """Of those who know what this agent knows, and compete with it."""
         briefing = self._briefing
         fleet = self._fleet
-        teams = self._fleet.starts["team"]
-        informed = (teams == teams[briefing.agent]) | (not briefing.news)
+        informed = equally_informed(briefing)
         members = fleet.crew(briefing.agent, seen.tasks[seen.known], informed).tolist()
         return {each: Course(fleet.rules, fleet.starts[each], seen.tasks, []) for each in members}
 

@@ -11,7 +11,7 @@ from tcbba_baselines.agent.fleet import Fleet
 from tcbba_baselines.onboard.agenda import Agenda, Plan
 from tcbba_baselines.onboard.workspace import Workspace, been_to
 from tcbba_baselines.search.joint.bookings import route_of
-from tcbba_baselines.silent.crew import COMMON_SEED, Solutions
+from tcbba_baselines.silent.crew import COMMON_SEED, Solutions, equally_informed
 from tcbba_env import Briefing
 from tcbba_env.kit import FLYING, NONE, REFUSED, Array, Coupling, leg_length
 
@@ -34,8 +34,7 @@ class Party:
         self._effort = effort
         self._solutions = solutions
         self._slowness = 1 + CAUTION * briefing.uncertainty
-        teams = fleet.starts["team"]
-        self._is_member = (teams == teams[briefing.agent]) | (not briefing.news)
+        self._is_member = equally_informed(briefing)
         self._ours = np.zeros(briefing.task_slots, bool)
         self._agenda: Agenda | None = None
         self._plan = Plan({}, {})
